@@ -1,0 +1,51 @@
+cmake_minimum_required(VERSION 3.21)
+project(belated VERSION 0.1.0 LANGUAGES CXX)
+
+option(BELATED_PYTHON "Build the Python extension" OFF)
+option(BELATED_TESTS "Build the C++ tests" ${PROJECT_IS_TOP_LEVEL})
+option(BELATED_WERROR "Treat compiler warnings as errors" OFF)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+
+# The suffix finds the copy that pip installs as a build requirement, ahead of the system's.
+find_package(Eigen3 3.4 CONFIG REQUIRED PATH_SUFFIXES cmeel.prefix/share/eigen3/cmake)
+find_package(Threads REQUIRED)
+
+function(belated_configure target)
+  target_compile_features(${target} PUBLIC cxx_std_17)
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/cpp/src)
+  if(MSVC)
+    target_compile_options(${target} PRIVATE /W3 /utf-8 /bigobj $<$<BOOL:${BELATED_WERROR}>:/WX>)
+  else()
+    target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -fno-math-errno
+                                             $<$<BOOL:${BELATED_WERROR}>:-Werror>)
+  endif()
+endfunction()
+
+file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS cpp/src/*.cpp)
+list(FILTER core_sources EXCLUDE REGEX "/cpp/src/kernels/")
+add_library(belated ${core_sources})
+add_library(belated::belated ALIAS belated)
+belated_configure(belated)
+target_include_directories(belated PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/cpp/include>)
+target_link_libraries(belated PUBLIC Eigen3::Eigen PRIVATE Threads::Threads)
+include(cpp/src/kernels/kernels.cmake OPTIONAL)
+
+if(BELATED_PYTHON)
+  find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+  find_package(pybind11 CONFIG REQUIRED)
+  file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
+  pybind11_add_module(_core NO_EXTRAS ${binding_sources})
+  belated_configure(_core)
+  target_link_libraries(_core PRIVATE belated)
+  install(TARGETS _core LIBRARY DESTINATION belated COMPONENT python)
+endif()
+
+if(BELATED_TESTS)
+  enable_testing()
+  add_subdirectory(cpp/tests)
+endif()

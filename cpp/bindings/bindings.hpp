@@ -1,0 +1,16 @@
+#pragma once
+
+#include <pybind11/eigen.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+namespace belated::bindings {
+
+namespace py = pybind11;
+
+void bind_nowcast(py::module_& module);
+void bind_models(py::module_& module);
+void bind_hazard(py::module_& module);
+void bind_season(py::module_& module);
+
+}  // namespace belated::bindings

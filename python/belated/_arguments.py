@@ -1,0 +1,44 @@
+"""Checks of callers' arguments, with errors that show the value and the rule that it broke."""
+
+from collections.abc import Sequence
+from numbers import Integral, Real
+
+
+def check_whole(name: str, value: object, least: int, most: int | None = None) -> int:
+    if isinstance(value, Integral) and not isinstance(value, bool):
+        number = int(value)
+        if number >= least and (most is None or number <= most):
+            return number
+    span = f"of {least:,} or more" if most is None else f"from {least:,} to {most:,}"
+    raise ValueError(f"{name} is {value!r}; it must be a whole number {span}.")
+
+
+def check_positive(
+    name: str, value: object, *, zero: bool = False, infinite: bool = False
+) -> float:
+    if isinstance(value, Real) and not isinstance(value, bool):
+        number = float(value)
+        if (number > 0 or (zero and number == 0)) and (infinite or number < float("inf")):
+            return number
+    kind = "a number" if infinite else "a finite number"
+    raise ValueError(
+        f"{name} is {value!r}; it must be {kind} {'of 0 or more' if zero else 'above 0'}."
+    )
+
+
+def check_choice(name: str, value: object, choices: Sequence[object]) -> None:
+    if value not in choices:
+        raise ValueError(f"{name} is {value!r}; choose from {', '.join(map(repr, choices))}.")
+
+
+def check_level(level: object, name: str = "level") -> float:
+    if isinstance(level, Real) and 0 < float(level) < 1:
+        return float(level)
+    raise ValueError(f"{name} is {level!r}; it must lie between 0 and 1, as 0.9 does for 90%.")
+
+
+def check_levels(levels: Sequence[float] | float) -> list[float]:
+    listed = [levels] if isinstance(levels, int | float) else list(levels)
+    if not listed or not all(isinstance(level, Real) and 0 <= level <= 1 for level in listed):
+        raise ValueError(f"levels is {levels!r}; give one or more numbers from 0 to 1.")
+    return [float(level) for level in listed]

@@ -1,0 +1,57 @@
+"""What `nowcast` asks of a model."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .. import _core
+from .._triangle import Triangle
+
+if TYPE_CHECKING:
+    from .._result import Nowcast
+
+
+@dataclass(frozen=True)
+class Request:
+    """The validated arguments of one call."""
+
+    draws: int
+    seed: int
+    threads: int
+
+
+class Model:
+    """Options only: a model keeps no state between calls, and pickles."""
+
+
+class JointModel(Model, ABC):
+    """A model that fits all the groups together."""
+
+    @abstractmethod
+    def _nowcast(self, triangle: Triangle, request: Request) -> Nowcast:
+        """Warnings go in the result; the caller raises them."""
+
+
+class GroupModel(Model, ABC):
+    """A model that the core fits to each group apart."""
+
+    @abstractmethod
+    def _compile(self, triangle: Triangle, request: Request) -> _core.Model:
+        """The core's model, with dated options turned into rows of this triangle."""
+
+    @abstractmethod
+    def _describe(self, fit: _core.Fit, triangle: Triangle) -> object:
+        """The core's findings as a plain Python object that pickles."""
+
+
+def core_triangle(triangle: Triangle, group: int) -> _core.Triangle:
+    return _core.Triangle(
+        triangle.counts[group].astype(np.float64),
+        triangle._cells[group],
+        _core.Step[triangle.step],
+        triangle.reference_dates[0].weekday(),
+    )
