@@ -1,10 +1,21 @@
-"""Time steps, and dates counted in them."""
+"""Time steps, and dates counted in them.
+
+A *day number* counts days from 1970-01-01. A *period number* counts steps likewise.
+"""
 
 from typing import Literal
 
+import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike, NDArray
 
 Step = Literal["day", "week", "month"]
+Days = NDArray[np.int64]
+
+STEPS = ("day", "week", "month")
+WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+_WEEK_SYSTEMS = {"iso": 0, "mmwr": 6, "cdc": 6}
+_EPOCH_WEEKDAY = 3
 
 
 def date_range(first: pd.Timestamp, periods: int, step: Step) -> pd.DatetimeIndex:
@@ -12,3 +23,75 @@ def date_range(first: pd.Timestamp, periods: int, step: Step) -> pd.DatetimeInde
     return pd.date_range(
         first, periods=periods, freq={"day": "D", "week": "7D", "month": "MS"}[step]
     )
+
+
+def period_starts(
+    dates: pd.DatetimeIndex, step: Step, week_start: str | int = "monday"
+) -> pd.DatetimeIndex:
+    """The first day of the week or month that holds each date."""
+    weekday = check_weekday("week_start", week_start)
+    starts = first_days(period_numbers(day_numbers(dates), step, weekday), step, weekday)
+    return to_dates(starts).as_unit(dates.unit)
+
+
+def period_ends(
+    dates: pd.DatetimeIndex, step: Step, week_start: str | int = "monday"
+) -> pd.DatetimeIndex:
+    """The last day of the week or month that holds each date."""
+    weekday = check_weekday("week_start", week_start)
+    following = first_days(period_numbers(day_numbers(dates), step, weekday) + 1, step, weekday)
+    return to_dates(following - 1).as_unit(dates.unit)
+
+
+def check_weekday(name: str, value: object) -> int:
+    """A weekday, with Monday 0, from its number, its name or the week system that starts on it."""
+    if isinstance(value, str):
+        text = value.strip().lower()
+        if text in _WEEK_SYSTEMS:
+            return _WEEK_SYSTEMS[text]
+        for number, weekday in enumerate(WEEKDAYS):
+            if len(text) >= 2 and weekday.lower().startswith(text):
+                return number
+    elif isinstance(value, int | np.integer) and not isinstance(value, bool) and 0 <= value < 7:
+        return int(value)
+    raise ValueError(
+        f'{name} is {value!r}; give a weekday, such as "monday" (ISO) or "sunday" (MMWR).'
+    )
+
+
+def weekdays(days: ArrayLike) -> Days:
+    return (np.asarray(days, np.int64) + _EPOCH_WEEKDAY) % 7
+
+
+def period_numbers(days: ArrayLike, step: Step, week_start: int = 0) -> Days:
+    numbers = np.asarray(days, np.int64)
+    if step == "month":
+        return numbers.astype("M8[D]").astype("M8[M]").astype(np.int64)
+    return (numbers + _EPOCH_WEEKDAY - week_start) // 7 if step == "week" else numbers
+
+
+def first_days(periods: ArrayLike, step: Step, week_start: int = 0) -> Days:
+    numbers = np.asarray(periods, np.int64)
+    if step == "month":
+        return numbers.astype("M8[M]").astype("M8[D]").astype(np.int64)
+    return 7 * numbers - _EPOCH_WEEKDAY + week_start if step == "week" else numbers
+
+
+def day_numbers(dates: pd.DatetimeIndex) -> Days:
+    return dates.to_numpy().astype("M8[D]").astype(np.int64)
+
+
+def to_dates(days: ArrayLike) -> pd.DatetimeIndex:
+    return pd.DatetimeIndex(np.asarray(days, np.int64).astype("M8[D]").astype(_DATE_TYPE))
+
+
+def to_date(day: int) -> pd.Timestamp:
+    return pd.Timestamp(np.datetime64(int(day), "D").astype(_DATE_TYPE))
+
+
+def day_text(day: int) -> str:
+    return str(np.datetime64(int(day), "D"))
+
+
+# The resolution that this pandas gives parsed dates, so that results compare equal to users' own.
+_DATE_TYPE = pd.to_datetime(["2000-01-01"]).dtype.str  # type: ignore[union-attr]
