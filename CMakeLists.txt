@@ -33,7 +33,7 @@ add_library(belated::belated ALIAS belated)
 belated_configure(belated)
 target_include_directories(belated PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/cpp/include>)
 target_link_libraries(belated PUBLIC Eigen3::Eigen PRIVATE Threads::Threads)
-include(cpp/src/kernels/kernels.cmake OPTIONAL)
+include(cpp/src/kernels/kernels.cmake)
 
 if(BELATED_PYTHON)
   find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
