@@ -1,0 +1,43 @@
+#pragma once
+
+#include <utility>
+
+#include "algebra/band.hpp"
+
+namespace belated {
+
+// The model matrix X of a regression, known only through what it does. An object may keep
+// scratch space, so it serves one thread.
+class Design {
+ public:
+  virtual ~Design() = default;
+
+  // The pattern of X' W X.
+  virtual BandShape shape() const = 0;
+  // Overwrites log_means with X β.
+  virtual void predict(const double* coefficients, double* log_means) = 0;
+  // Overwrites coefficients with X' cells.
+  virtual void project(const double* cells, double* coefficients) = 0;
+  // Adds X' W X. The matrix has the same shape on every call.
+  virtual void add_information(const double* weights, BandMatrix& matrix) = 0;
+};
+
+// Any design, as a row a cell. The coefficients from `banded` on may meet any other in a cell.
+class SparseDesign final : public Design {
+ public:
+  SparseDesign(SparseRows rows, Index coefficients, Index banded)
+      : rows_(std::move(rows)), shape_(coefficients, banded) {
+    shape_.include(rows_);
+  }
+
+  BandShape shape() const override { return shape_; }
+  void predict(const double* coefficients, double* log_means) override;
+  void project(const double* cells, double* coefficients) override;
+  void add_information(const double* weights, BandMatrix& matrix) override;
+
+ private:
+  SparseRows rows_;
+  BandShape shape_;
+};
+
+}  // namespace belated

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <vector>
+
+#include "regression/penalty.hpp"
+
+namespace belated {
+
+// Minimises the local model of the objective: g' s + ½ s' (F + P) s plus the asymmetric penalties,
+// which are kept exact. Trying sets of active constraints here costs a factorisation each, far less
+// than the Newton iteration that it saves.
+class NewtonStep {
+ public:
+  NewtonStep(const BandShape& shape, Constraints constraints);
+
+  void cap_kappas(double largest) { largest_kappa_ = largest; }
+
+  // The asymmetric penalties at some coefficients.
+  double penalty(const double* coefficients) const;
+
+  // Finds the step, and returns how fast the objective falls along it at the least: above 0 until
+  // the optimum. `gradient` is that of the smooth terms.
+  double find(const BandMatrix& information, const BandMatrix& penalties, const double* gradient,
+              const double* coefficients);
+  const double* step() const { return step_.data(); }
+
+  // Factors F + P + the constraints in force at `coefficients`. With `hold_slack`, the others
+  // count too, each as a normal prior whose standard deviation is its slack.
+  BandCholesky& factor_at(const BandMatrix& information, const BandMatrix& penalties,
+                          const double* coefficients, bool hold_slack);
+  BandCholesky& cholesky() { return cholesky_; }
+
+ private:
+  double kappa(Index row) const { return std::min(constraints_.kappas[row], largest_kappa_); }
+  void measure_excess(const double* coefficients);
+  void factor(const BandMatrix& information, const BandMatrix& penalties);
+  void solve_active(const double* gradient);
+  double move_towards_target(const double* gradient);
+
+  Constraints constraints_;
+  double largest_kappa_;
+  BandCholesky cholesky_;
+  // For each constraint: a' β - bound, that plus a' step, that plus a' target, and its weight in
+  // the present factor.
+  std::vector<double> excess_, stepped_, targeted_, weights_;
+  // The best step so far and the latest candidate, each with its product with F + P.
+  Aligned<double> step_, curved_step_, target_, curved_target_;
+};
+
+}  // namespace belated

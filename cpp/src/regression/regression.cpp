@@ -1,0 +1,167 @@
+#include "regression/regression.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "checks.hpp"
+
+namespace belated {
+namespace {
+
+constexpr double smallest_theta = 1e-3;
+
+BandShape joint_shape(const Design& design, const std::vector<Penalty>& penalties,
+                      const Constraints& constraints) {
+  BandShape shape = design.shape();
+  for (const Penalty& penalty : penalties) shape.include(penalty.rows);
+  shape.include(constraints.rows);
+  return shape;
+}
+
+}  // namespace
+
+Regression::Regression(Design& design, Observations observations, std::vector<Penalty> penalties,
+                       Constraints constraints)
+    : design_(design),
+      likelihood_(std::move(observations)),
+      penalties_(std::move(penalties)),
+      shape_(joint_shape(design, penalties_, constraints)),
+      step_(shape_, std::move(constraints)),
+      information_(shape_),
+      penalty_matrix_(shape_),
+      gradient_(shape_.padded_size()),
+      state_{Eigen::VectorXd::Zero(shape_.size()),
+             Eigen::VectorXd::Constant(likelihood_.classes(),
+                                       std::numeric_limits<double>::infinity())} {}
+
+void Regression::set_state(const State& state) {
+  if (state.coefficients == state_.coefficients && state.thetas == state_.thetas) return;
+  state_ = state;
+  evaluated_ = false;
+}
+
+void Regression::set_lambda(Index penalty, double lambda) {
+  penalty_matrix_current_ &= penalties_[penalty].lambda == lambda;
+  penalties_[penalty].lambda = lambda;
+}
+
+bool Regression::fit(const Settings& settings) {
+  step_.cap_kappas(settings.largest_kappa);
+  if (!evaluated_) evaluate();
+  const double tolerance = settings.tolerance + likelihood_.noise();
+  for (int iteration = 0; iteration < settings.max_iterations; ++iteration) {
+    stop_if_cancelled(settings.cancel);
+    ++iterations_;
+    assemble(likelihood_.observed_weights());
+    find_gradient();
+    const double fall =
+        step_.find(information_, penalty_matrix_, gradient_.data(), state_.coefficients.data());
+    const bool moved = search_along_step(fall);
+    const double theta_gain = settings.estimate_theta ? improve_thetas() : 0;
+    if (0.5 * fall + theta_gain < tolerance) return true;
+    // No step helps, so rounding has the last word: that is convergence if little was promised.
+    if (!moved && theta_gain < tolerance) return fall < 1e-3 + tolerance;
+  }
+  return false;
+}
+
+void Regression::evaluate() {
+  design_.predict(state_.coefficients.data(), likelihood_.log_means());
+  likelihood_.add_offsets();
+  value_ = likelihood_.evaluate(state_.thetas);
+  evaluated_ = true;
+}
+
+double Regression::penalty_value() const {
+  const double* coefficients = state_.coefficients.data();
+  double sum = step_.penalty(coefficients);
+  for (const Penalty& each : penalties_)
+    sum += 0.5 * each.lambda * each.sum_of_squares(coefficients);
+  return sum;
+}
+
+void Regression::assemble(const double* weights) {
+  information_.set_zero();
+  design_.add_information(weights, information_);
+  if (penalty_matrix_current_) return;
+  penalty_matrix_.set_zero();
+  for (const Penalty& penalty : penalties_) {
+    for (Index row = 0; row < penalty.rows.rows(); ++row) {
+      penalty_matrix_.add_outer(penalty.rows, row, penalty.lambda);
+    }
+  }
+  penalty_matrix_current_ = true;
+}
+
+void Regression::find_gradient() {
+  design_.project(likelihood_.scores(), gradient_.data());
+  for (Index i = 0; i < shape_.size(); ++i) gradient_[i] = -gradient_[i];
+  for (const Penalty& penalty : penalties_) {
+    for (Index row = 0; row < penalty.rows.rows(); ++row) {
+      const double residual = penalty.residual(row, state_.coefficients.data());
+      penalty.rows.spread(row, penalty.lambda * residual, gradient_.data());
+    }
+  }
+}
+
+bool Regression::search_along_step(double fall) {
+  const Eigen::Map<const Eigen::VectorXd> step(step_.step(), shape_.size());
+  const Eigen::VectorXd start = state_.coefficients;
+  const double before = penalty_value() - value_;
+  for (double share = 1; share > 1e-12; share *= 0.35) {
+    state_.coefficients = start + share * step;
+    evaluate();
+    if (penalty_value() - value_ <= before - 1e-4 * share * fall + likelihood_.noise()) return true;
+  }
+  state_.coefficients = start;
+  evaluate();
+  return false;
+}
+
+// One Newton step on each log theta, at fixed means. Returns the gain that it promised.
+double Regression::improve_thetas() {
+  double gain = 0;
+  for (Index index = 0; index < likelihood_.classes(); ++index) {
+    double& theta = state_.thetas[index];
+    const auto [slope, curvature] = likelihood_.by_log_theta(index, theta);
+    // Far out on either side the profile is flat or convex, and only its slope's sign is of use.
+    const double change = slope / std::max({-curvature, std::abs(slope), 1e-300});
+    const double next =
+        std::clamp(theta * std::exp(change), smallest_theta, likelihood_.largest_theta(index));
+    gain += 0.5 * slope * std::log(next / theta);
+    theta = next;
+  }
+  value_ = likelihood_.evaluate(state_.thetas);
+  return gain;
+}
+
+double Regression::estimated_theta(Index index) const {
+  const double theta = state_.thetas[index];
+  return theta < likelihood_.largest_theta(index) ? theta : std::numeric_limits<double>::infinity();
+}
+
+BandCholesky& Regression::precision(Information kind) {
+  if (!evaluated_) evaluate();
+  assemble(kind == Information::expected ? likelihood_.expected_weights()
+                                         : likelihood_.observed_weights());
+  return step_.factor_at(information_, penalty_matrix_, state_.coefficients.data(), false);
+}
+
+double Regression::edf() { return precision().inverse().trace_of_product(information_); }
+
+BandCholesky& Regression::sampling_precision(Index first_floored, double floor) {
+  if (!evaluated_) evaluate();
+  assemble(likelihood_.expected_weights());
+  for (Index i = first_floored; i < shape_.size(); ++i) {
+    information_(i, i) = std::max(information_(i, i), floor);
+  }
+  return step_.factor_at(information_, penalty_matrix_, state_.coefficients.data(), true);
+}
+
+std::string not_converged(int iterations) {
+  return sentence("The fit did not converge in ", iterations,
+                  " iterations, so its estimates and intervals may be wrong.");
+}
+
+}  // namespace belated

@@ -1,0 +1,102 @@
+#include "regression/sampler.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "checks.hpp"
+
+namespace belated {
+namespace {
+
+using kernels::draw_block;
+
+kernels::Combination combination(const SparseRows& rows, Index row, double offset) {
+  return {rows.terms(row), rows.columns(row), rows.values(row), offset};
+}
+
+// The same rows, with their columns counted from the first tile that any of them touches.
+SparseRows from_first_tile(const SparseRows& rows, Index size, Index& first) {
+  first = size;
+  for (Index row = 0; row < rows.rows(); ++row) {
+    for (Index k = 0; k < rows.terms(row); ++k) {
+      first = std::min<Index>(first, rows.columns(row)[k]);
+    }
+  }
+  first -= first % kernels::lanes;
+  SparseRows shifted;
+  for (Index row = 0; row < rows.rows(); ++row) {
+    for (Index k = 0; k < rows.terms(row); ++k) {
+      shifted.add(rows.columns(row)[k] - first, rows.values(row)[k]);
+    }
+    shifted.end_row();
+  }
+  return shifted;
+}
+
+}  // namespace
+
+void draw_deviations(const BandCholesky& precision, Index first, Index draws, BlockRandom& random,
+                     double* out) {
+  // From the last row up, so that a row's draws do not depend on how many rows are wanted.
+  for (Index row = precision.shape().padded_size() - 1; row >= first; --row) {
+    random.normals(draws, out + (row - first) * draws);
+  }
+  precision.correlate(first, draws, out);
+}
+
+void PendingCells::end_cell(double fitted_log_mean, double theta) {
+  cells.end_row();
+  log_means_.push_back(fitted_log_mean);
+  thetas_.push_back(theta);
+}
+
+void PendingCells::limit_means(double largest_count, std::vector<std::string>& warnings) {
+  constexpr double multiple = 20;
+  ceiling_ = std::log(multiple * (largest_count + 1));
+  if (log_means_.empty() || *std::max_element(log_means_.begin(), log_means_.end()) <= ceiling_) {
+    return;
+  }
+  warnings.push_back(sentence("The fit expects over ", multiple,
+                              " times more cases at one date and delay than any has had. It was "
+                              "held to that limit; treat this nowcast with care."));
+}
+
+Table<double> PendingCells::draw(const BandCholesky& precision, const Sampling& sampling) const {
+  const kernels::Kernels& kernel = kernels::active();
+  const auto dates = static_cast<Index>(date_ends_.size());
+  Index first_row = 0;
+  const SparseRows shifted = from_first_tile(features, precision.shape().size(), first_row);
+  const Index widest = std::min(draw_block, round_up(sampling.draws, kernels::float_lanes));
+  Aligned<double> deviations((precision.shape().padded_size() - first_row) * widest);
+  Aligned<float> feature_draws(features.rows() * widest);
+  alignas(64) float intensities[draw_block];
+  alignas(64) double counts[draw_block];
+
+  Table<double> sums(dates, sampling.draws);
+  Random seeds(sampling.seed, sampling.stream);
+  for (Index done = 0; done < sampling.draws; done += draw_block) {
+    const Index wanted = std::min(draw_block, sampling.draws - done);
+    const Index draws = round_up(wanted, kernels::float_lanes);
+    BlockRandom for_coefficients{Random(seeds.bits())}, for_cells{Random(seeds.bits())};
+    draw_deviations(precision, first_row, draws, for_coefficients, deviations.data());
+    for (Index row = 0; row < features.rows(); ++row) {
+      kernel.combine(combination(shifted, row, 0), deviations.data(), draws,
+                     feature_draws.data() + row * draws);
+    }
+    // The latest date first, so that its draws do not depend on Sampling::horizons.
+    for (Index date = dates - 1; date >= 0; --date) {
+      stop_if_cancelled(sampling.cancel);
+      std::fill_n(intensities, draws, 0.0f);
+      for (Index cell = date > 0 ? date_ends_[date - 1] : 0; cell < date_ends_[date]; ++cell) {
+        kernel.add_intensities(for_cells.generators(), combination(cells, cell, log_means_[cell]),
+                               feature_draws.data(), static_cast<float>(ceiling_), thetas_[cell],
+                               draws, intensities);
+      }
+      kernel.poissons(for_cells.generators(), intensities, draws, counts);
+      std::copy_n(counts, wanted, &sums(date, done));
+    }
+  }
+  return sums;
+}
+
+}  // namespace belated

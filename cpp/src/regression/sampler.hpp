@@ -1,0 +1,43 @@
+#pragma once
+
+#include <vector>
+
+#include "algebra/band.hpp"
+#include "belated/model.hpp"
+#include "random/block_random.hpp"
+
+namespace belated {
+
+// Deviations of the coefficients from their estimates: normal, with the given precision. `out`
+// gets rows `first` (a multiple of 8) to the padded size, each of `draws` (likewise).
+void draw_deviations(const BandCholesky& precision, Index first, Index draws, BlockRandom& random,
+                     double* out);
+
+// The cells to be drawn, date by date. Their log means depend on the coefficients in two stages,
+// so that what many cells share, such as a date's level, is computed once.
+class PendingCells {
+ public:
+  // Combinations of the coefficients.
+  SparseRows features;
+  // A row a cell: combinations of the features.
+  SparseRows cells;
+
+  // Closes the row being built in `cells`.
+  void end_cell(double fitted_log_mean, double theta);
+  void end_date() { date_ends_.push_back(cells.rows()); }
+
+  // A trend extrapolated on the log scale can reach any size. This holds each cell's drawn mean
+  // to a multiple of the largest count seen, and warns if the fit itself goes past that.
+  void limit_means(double largest_count, std::vector<std::string>& warnings);
+
+  // Date x draw: the sums of each date's cells. A sum of negative binomials is one Poisson draw at
+  // the sum of their gamma-weighted means.
+  Table<double> draw(const BandCholesky& precision, const Sampling& sampling) const;
+
+ private:
+  std::vector<double> log_means_, thetas_;
+  std::vector<Index> date_ends_;
+  double ceiling_ = 30;
+};
+
+}  // namespace belated
