@@ -1,7 +1,63 @@
+#include "belated/pspline.hpp"
 #include "bindings.hpp"
 
 namespace belated::bindings {
+namespace {
 
-void bind_models(py::module_&) {}
+void bind_pspline(py::module_& module) {
+  using Options = PSplineOptions;
+  py::class_<Options>(module, "PSplineOptions")
+      .def(py::init())
+      .def_readwrite("prior_delay", &Options::prior_delay)
+      .def_readwrite("first_day_cases", &Options::first_day_cases)
+      .def_readwrite("lambda_time", &Options::lambda_time)
+      .def_readwrite("lambda_delay", &Options::lambda_delay)
+      .def_readwrite("theta", &Options::theta)
+      .def_property(
+          "aic", [](const Options& options) { return options.criterion == Criterion::aic; },
+          [](Options& options, bool aic) {
+            options.criterion = aic ? Criterion::aic : Criterion::bic;
+          })
+      .def_readwrite("order_time", &Options::order_time)
+      .def_readwrite("order_delay", &Options::order_delay)
+      .def_readwrite("window", &Options::window)
+      .def_readwrite("kappa_unimodal", &Options::kappa_unimodal)
+      .def_readwrite("kappa_boundary", &Options::kappa_boundary)
+      .def_readwrite("kappa_effects", &Options::kappa_effects)
+      .def_readwrite("kappa_surface", &Options::kappa_surface)
+      .def_readwrite("weekdays", &Options::weekdays)
+      .def_readwrite("covariates", &Options::covariates)
+      .def_readwrite("breaks", &Options::breaks)
+      .def_readwrite("max_iterations", &Options::max_iterations);
+
+  py::class_<PSpline, Model, py::smart_holder>(module, "PSpline").def(py::init<Options>());
+
+  py::class_<PSplineFit, Fit, py::smart_holder>(module, "PSplineFit")
+      .def_readonly("first_date", &PSplineFit::first_date)
+      .def_readonly("surface", &PSplineFit::surface)
+      .def_readonly("expected", &PSplineFit::expected)
+      .def_readonly("effects", &PSplineFit::effects)
+      .def_readonly("effect_errors", &PSplineFit::effect_errors)
+      .def_readonly("time_splines", &PSplineFit::time_splines)
+      .def_readonly("delay_splines", &PSplineFit::delay_splines)
+      .def_readonly("lambda_time", &PSplineFit::lambda_time)
+      .def_readonly("lambda_delay", &PSplineFit::lambda_delay)
+      .def_readonly("theta", &PSplineFit::theta)
+      .def_readonly("edf", &PSplineFit::edf)
+      .def_readonly("log_likelihood", &PSplineFit::log_likelihood)
+      .def_readonly("penalised_log_likelihood", &PSplineFit::penalised_log_likelihood)
+      .def_readonly("bic", &PSplineFit::bic)
+      .def_readonly("aic", &PSplineFit::aic)
+      .def_readonly("iterations", &PSplineFit::iterations);
+
+  module.def("prior_delay", prior_delay);
+}
+
+}  // namespace
+
+void bind_models(py::module_& module) {
+  py::class_<Covariates>(module, "Covariates").def(py::init<Table<double>, Table<double>>());
+  bind_pspline(module);
+}
 
 }  // namespace belated::bindings

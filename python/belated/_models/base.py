@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, is_dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -26,6 +26,20 @@ class Request:
 
 class Model:
     """Options only: a model keeps no state between calls, and pickles."""
+
+    def __repr__(self) -> str:
+        """The class and the options that differ from their defaults."""
+        changed = [
+            f"{each.name}={_brief(getattr(self, each.name))}"
+            for each in (fields(self) if is_dataclass(self) else ())
+            if each.init and repr(getattr(self, each.name)) != repr(each.default)
+        ]
+        return f"{type(self).__name__}({', '.join(changed)})"
+
+
+def _brief(value: object) -> str:
+    text = repr(value)
+    return text if len(text) <= 60 and "\n" not in text else f"<{type(value).__name__}>"
 
 
 class JointModel(Model, ABC):

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "belated/covariates.hpp"
+#include "belated/model.hpp"
+
+// What the models share in going from a triangle to the dates that they fit and draw.
+namespace belated {
+
+// The dates to fit: as asked, or else `usual`, and no more than the triangle has.
+Index window_length(const Triangle& triangle, std::optional<Index> asked, Index usual);
+
+// The first date to draw: the earliest incomplete one, within Sampling::horizons.
+Index first_drawn_date(const Triangle& triangle, const Sampling& sampling);
+
+// Date x delay: the log of the number of steps whose cases a cell holds. That is more than one
+// just after closed cells.
+Table<double> log_exposures(const Table<Cell>& cells);
+
+// The covariates of `dates` reference dates from row `first` on, checked for length and values.
+// Both tables come back with all their rows, even if they have no columns.
+Covariates covariates_from(const Covariates& all, Index first, Index dates, Index max_delay);
+
+// A result whose draws all equal the reported counts, from `first_date` to `forecast` past now.
+Nowcast reported_only(const Triangle& triangle, Index first_date, Index draws, Index forecast = 0);
+
+// Warns if the window holds too little for the data, and not the model's priors, to decide.
+void warn_if_sparse(const Triangle& window, std::vector<std::string>& warnings);
+
+}  // namespace belated

@@ -1,0 +1,146 @@
+"""Users' dated covariates and holidays, as rows of a triangle."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from .. import _core
+from .._steps import date_range, day_numbers, period_numbers
+from .._triangle import Triangle
+
+if TYPE_CHECKING:
+    Dated: TypeAlias = pd.DataFrame | pd.Series[Any] | Mapping[str, Iterable[Any]]
+    """Numbers indexed by date, or for each name the dates on which it is 1."""
+
+Holidays: TypeAlias = str | Iterable[Any]
+"""A country code such as "NL" or "DE-BY", or the dates themselves."""
+
+
+@dataclass(frozen=True)
+class CovariateOptions:
+    """The covariates of a model, checked and copied when the model is made."""
+
+    by_reference: dict[str, pd.Series[float] | pd.DatetimeIndex]
+    by_report: dict[str, pd.Series[float] | pd.DatetimeIndex]
+    holidays: str | pd.DatetimeIndex | None
+
+    @classmethod
+    def of(
+        cls, by_reference: Dated | None, by_report: Dated | None, holidays: Holidays | None
+    ) -> CovariateOptions:
+        if isinstance(holidays, str):
+            _public_holidays(holidays, [])
+        return cls(
+            _columns("reference_covariates", by_reference),
+            _columns("report_covariates", by_report),
+            holidays
+            if holidays is None or isinstance(holidays, str)
+            else as_dates("holidays", holidays),
+        )
+
+    def names(self) -> tuple[list[str], list[str]]:
+        """Those by reference date, and those by report date."""
+        holiday = [] if self.holidays is None else ["holiday"]
+        return [*self.by_reference, *holiday], [*self.by_report, *holiday]
+
+    def compile(self, triangle: Triangle, forecast: int = 0) -> _core.models.Covariates:
+        dates = len(triangle.reference_dates) + forecast
+        if not (self.by_reference or self.by_report or self.holidays is not None):
+            return _core.models.Covariates(np.empty((0, 0)), np.empty((0, 0)))
+        labels = date_range(triangle.reference_dates[0], dates + triangle.max_delay, triangle.step)
+        holidays = self.holidays
+        if isinstance(holidays, str):
+            holidays = _public_holidays(holidays, range(labels[0].year - 1, labels[-1].year + 2))
+
+        def table(columns: Mapping[str, Any], rows: int) -> NDArray[np.float64]:
+            named = [*columns.items(), *([] if holidays is None else [("holiday", holidays)])]
+            values = [_values(name, each, triangle, labels[:rows]) for name, each in named]
+            return np.array(values, np.float64).reshape(len(named), rows).T
+
+        return _core.models.Covariates(
+            table(self.by_reference, dates), table(self.by_report, len(labels))
+        )
+
+
+def as_dates(name: str, values: Any) -> pd.DatetimeIndex:
+    """Dates given as an option: ISO text, or date objects."""
+    listed = list(values) if pd.api.types.is_list_like(values) else [values]
+    numbers = any(isinstance(each, int | float | np.number) for each in listed)
+    try:
+        dates = None if numbers else pd.DatetimeIndex(pd.to_datetime(listed, format="ISO8601"))
+    except (ValueError, TypeError):
+        dates = None
+    if dates is None or dates.hasnans:
+        shown = ", ".join(map(repr, listed[:3])) + (", ..." if len(listed) > 3 else "")
+        raise ValueError(f'{name} must hold dates, such as "2024-03-31", but holds {shown}.')
+    return dates.tz_localize(None).normalize()
+
+
+def rows_of(dates: pd.DatetimeIndex, triangle: Triangle) -> NDArray[np.int64]:
+    """The triangle's row that holds each date, counting on past either end."""
+    first = triangle.reference_dates[:1]
+    days = np.append(day_numbers(first), day_numbers(dates))
+    periods = period_numbers(days, triangle.step, first[0].weekday())
+    return np.asarray(periods[1:] - periods[0])
+
+
+def _columns(name: str, given: Dated | None) -> dict[str, pd.Series[float] | pd.DatetimeIndex]:
+    if given is None:
+        return {}
+    if isinstance(given, Mapping):
+        return {str(key): as_dates(f'{name}["{key}"]', dates) for key, dates in given.items()}
+    if not isinstance(given, pd.DataFrame | pd.Series):
+        raise ValueError(
+            f"{name} is a {type(given).__name__}; give a pandas table indexed by date, "
+            'or names with their dates, as in {"strike": ["2024-03-07"]}.'
+        )
+    table = pd.DataFrame(given).set_axis(as_dates(f"The index of {name}", given.index))
+    if table.index.has_duplicates:
+        repeated = table.index[table.index.duplicated()][0]
+        raise ValueError(f"{name} lists {repeated:%Y-%m-%d} twice; give one row a date.")
+    for column, values in table.items():
+        if not pd.api.types.is_numeric_dtype(values):
+            raise ValueError(
+                f'The column "{column}" of {name} is not numeric. '
+                "Turn categories into 0/1 columns with pandas.get_dummies."
+            )
+    return {str(column): values.astype(float) for column, values in table.items()}
+
+
+def _values(
+    name: str,
+    column: pd.Series[float] | pd.DatetimeIndex,
+    triangle: Triangle,
+    labels: pd.DatetimeIndex,
+) -> NDArray[np.float64]:
+    if isinstance(column, pd.DatetimeIndex):
+        rows = rows_of(column.unique(), triangle)
+        within = rows[(rows >= 0) & (rows < len(labels))]
+        return np.bincount(within, minlength=len(labels)).astype(np.float64)
+    values = column.reindex(labels).to_numpy(np.float64)
+    if not np.isfinite(values).all():
+        raise ValueError(
+            f'The covariate "{name}" has no value for {labels[~np.isfinite(values)][0]:%Y-%m-%d}. '
+            f"Give one for every {triangle.step} from {labels[0]:%Y-%m-%d} to {labels[-1]:%Y-%m-%d}."
+        )
+    return values
+
+
+def _public_holidays(code: str, years: Iterable[int]) -> pd.DatetimeIndex:
+    import holidays
+
+    country, _, region = code.strip().upper().partition("-")
+    try:
+        calendar = holidays.country_holidays(country, subdiv=region or None, years=years)
+    except NotImplementedError:
+        raise ValueError(
+            f'holidays is "{code}", which is no known country or region. '
+            'Give an ISO 3166 code, such as "NL" or "DE-BY", or a list of dates.'
+        ) from None
+    return pd.DatetimeIndex(sorted(calendar))

@@ -1,0 +1,215 @@
+"""Constrained P-spline nowcasting: its options and its findings."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from .. import _core
+from .._arguments import check_choice, check_positive, check_whole
+from .._steps import WEEKDAYS
+from .._triangle import Triangle
+from .base import GroupModel, Request
+from .covariates import CovariateOptions, Holidays, as_dates, rows_of
+from .effects import covariate_labels, delay_table, rate_ratios
+
+if TYPE_CHECKING:
+    from .covariates import Dated
+
+_USUAL_TAIL_SHARE = 0.01
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PSpline(GroupModel):
+    """Constrained P-spline smoothing (van de Kassteele, Eilers and Wallinga 2019).
+
+    Args:
+        prior_delay: The delay distribution behind the boundary constraints: probabilities for
+            delays 0 to max_delay, or `(mean, share beyond max_delay)`, or a mean alone for a
+            share of 1%. It suits a new outbreak. Without it, the bounds come from the data.
+        lambda_time, lambda_delay: The smoothing parameters; searched for unless given.
+        theta: The negative binomial size, `math.inf` for Poisson; estimated unless given.
+        order, order_delay: Of the difference penalties over time and over delay: 1 or 2.
+        window: The number of latest dates to fit. By default twice max_delay, but at least 28
+            days, or 20 weeks or months.
+        first_day_cases: The cases expected on the first date, which scale `prior_delay`'s bounds.
+        criterion: What the search for the smoothing parameters minimises.
+        kappa_unimodal, kappa_boundary: The constraints' weights; 0 switches one off.
+        kappa_effects, kappa_surface: The ridges on weekday and covariate effects, and on the
+            surface.
+        weekdays: Whether daily data get an effect for the weekday of the report.
+        holidays: A country code ("NL", "DE-BY") or dates, for an effect by reference date and
+            one by report date.
+        reference_covariates, report_covariates: A table of numbers indexed by date, or names with
+            the dates on which they apply. Report dates run to max_delay steps past now.
+        breaks: Reference dates on which the surface may jump.
+        max_iterations: The most Newton iterations for one pair of smoothing parameters.
+    """
+
+    prior_delay: float | Sequence[float] | NDArray[np.floating] | None = None
+    lambda_time: float | None = None
+    lambda_delay: float | None = None
+    theta: float | None = None
+    order: int = 2
+    window: int | None = None
+    _: KW_ONLY
+    order_delay: int = 2
+    first_day_cases: float = 1
+    criterion: Literal["bic", "aic"] = "bic"
+    kappa_unimodal: float = 1e6
+    kappa_boundary: float = 1e6
+    kappa_effects: float = 0.01
+    kappa_surface: float = 1e-6
+    weekdays: bool = True
+    holidays: Holidays | None = None
+    reference_covariates: Dated | None = None
+    report_covariates: Dated | None = None
+    breaks: Iterable[Any] | None = None
+    max_iterations: int = 200
+    _covariates: CovariateOptions = field(init=False)
+    _breaks: pd.DatetimeIndex | None = field(init=False)
+
+    def __post_init__(self) -> None:
+        covariates = CovariateOptions.of(
+            self.reference_covariates, self.report_covariates, self.holidays
+        )
+        object.__setattr__(self, "_covariates", covariates)
+        breaks = None if self.breaks is None else as_dates("breaks", self.breaks)
+        object.__setattr__(self, "_breaks", breaks)
+        self._options()
+        self._prior_values()
+
+    def _options(self) -> _core.models.PSplineOptions:
+        options = _core.models.PSplineOptions()
+        for name in ("lambda_time", "lambda_delay"):
+            if getattr(self, name) is not None:
+                setattr(options, name, check_positive(name, getattr(self, name), zero=True))
+        for name in ("kappa_unimodal", "kappa_boundary"):
+            setattr(options, name, check_positive(name, getattr(self, name), zero=True))
+        for name in ("first_day_cases", "kappa_effects", "kappa_surface"):
+            setattr(options, name, check_positive(name, getattr(self, name)))
+        if self.theta is not None:
+            options.theta = check_positive("theta", self.theta, infinite=True)
+        if self.window is not None:
+            options.window = check_whole("window", self.window, 1, 10**9)
+        options.order_time = check_whole("order", self.order, 1, 2)
+        options.order_delay = check_whole("order_delay", self.order_delay, 1, 2)
+        options.max_iterations = check_whole("max_iterations", self.max_iterations, 1, 10**6)
+        check_choice("criterion", self.criterion, ("bic", "aic"))
+        options.aic = self.criterion == "aic"
+        check_choice("weekdays", self.weekdays, (True, False))
+        options.weekdays = self.weekdays
+        if self.prior_delay is None and self.first_day_cases != 1:
+            raise ValueError("first_day_cases scales the bounds of prior_delay; give that too.")
+        return options
+
+    def _prior_values(self) -> NDArray[np.float64] | None:
+        if self.prior_delay is None:
+            return None
+        try:
+            values = np.array(self.prior_delay, np.float64, ndmin=1)
+        except (TypeError, ValueError):
+            values = np.empty(0)
+        if values.ndim != 1 or not values.size or not (np.isfinite(values) & (values >= 0)).all():
+            raise ValueError(
+                f"prior_delay is {self.prior_delay!r}; give the probabilities of delays 0 to "
+                "max_delay, or a mean and the share beyond max_delay, such as (12, 0.01)."
+            )
+        return values
+
+    def _compile(self, triangle: Triangle, request: Request) -> _core.Model:
+        options = self._options()
+        prior = self._prior_values()
+        if prior is not None and len(prior) <= 2 and len(prior) != triangle.max_delay + 1:
+            mean, tail_share = (*prior, _USUAL_TAIL_SHARE)[:2]
+            prior = _core.models.prior_delay(mean, tail_share, triangle.max_delay)
+        if prior is not None:
+            options.prior_delay = prior
+        options.covariates = self._covariates.compile(triangle)
+        if self._breaks is not None:
+            options.breaks = rows_of(self._breaks, triangle).tolist()
+        return _core.models.PSpline(options)
+
+    def _describe(self, fit: _core.Fit, triangle: Triangle) -> PSplineFit:
+        assert isinstance(fit, _core.models.PSplineFit)
+        return PSplineFit(
+            reference_dates=triangle.reference_dates[fit.first_date :],
+            surface=fit.surface,
+            expected=fit.expected,
+            basis_size=(fit.time_splines, fit.delay_splines),
+            lambda_time=fit.lambda_time,
+            lambda_delay=fit.lambda_delay,
+            theta=fit.theta,
+            edf=fit.edf,
+            log_likelihood=fit.log_likelihood,
+            penalised_log_likelihood=fit.penalised_log_likelihood,
+            bic=fit.bic,
+            aic=fit.aic,
+            converged=fit.converged,
+            iterations=fit.iterations,
+            _effects=fit.effects,
+            _errors=fit.effect_errors,
+            _covariates=self._covariates.names(),
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PSplineFit:
+    """What `PSpline` found in its window."""
+
+    reference_dates: pd.DatetimeIndex
+    """The window: the rows of the tables below."""
+    surface: NDArray[np.float64]
+    """Reference date x delay: the smooth reporting intensity, as on a Monday."""
+    expected: NDArray[np.float64]
+    """Reference date x delay: the mean count, with weekdays and covariates."""
+    basis_size: tuple[int, int]
+    lambda_time: float
+    lambda_delay: float
+    theta: float
+    edf: float
+    log_likelihood: float
+    penalised_log_likelihood: float
+    bic: float
+    aic: float
+    converged: bool
+    iterations: int
+    _effects: NDArray[np.float64]
+    _errors: NDArray[np.float64]
+    _covariates: tuple[list[str], list[str]]
+
+    def delay_distribution(self, *, weekdays: bool = False) -> pd.DataFrame:
+        """Reference date x delay: the probability of each delay, smooth or with the effects."""
+        return delay_table(self.expected if weekdays else self.surface, self.reference_dates)
+
+    def weekday_effects(self, level: float = 0.95) -> pd.DataFrame:
+        """The reporting rate of each weekday as a ratio to Monday's, with its interval."""
+        rows = self._weekday_rows()
+        if not rows:
+            raise ValueError(
+                "This fit has no weekday effects: they need daily data and weekdays=True."
+            )
+        effects, errors = (np.append(0.0, each[rows]) for each in (self._effects, self._errors))
+        return rate_ratios({"weekday": WEEKDAYS}, effects, errors, level)
+
+    def covariate_effects(self, level: float = 0.95) -> pd.DataFrame:
+        """The rate ratio for one unit of each covariate, with its interval."""
+        rows = self._weekday_rows()
+        effects, errors = (np.delete(each, rows) for each in (self._effects, self._errors))
+        return rate_ratios(covariate_labels(self._covariates), effects, errors, level)
+
+    def _weekday_rows(self) -> list[int]:
+        by_reference, by_report = self._covariates
+        return list(range(len(by_reference), len(self._effects) - len(by_report)))
+
+    def __repr__(self) -> str:
+        return (
+            f"<PSpline fit to {len(self.reference_dates)} dates: edf {self.edf:.1f}, "
+            f"θ {self.theta:.3g}, λ {self.lambda_time:.3g} (time) and {self.lambda_delay:.3g} "
+            f"(delay), BIC {self.bic:.1f}, {'converged' if self.converged else 'NOT converged'}>"
+        )
