@@ -86,7 +86,7 @@ def to_dates(days: ArrayLike) -> pd.DatetimeIndex:
 
 
 def to_date(day: int) -> pd.Timestamp:
-    return pd.Timestamp(np.datetime64(int(day), "D").astype(_DATE_TYPE))
+    return to_dates([day])[0]
 
 
 def day_text(day: int) -> str:

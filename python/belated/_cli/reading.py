@@ -6,7 +6,13 @@ from typing import Any
 
 import click
 
+
+def _split_dates(_: click.Context, __: click.Parameter, values: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(date for value in values or () for date in value.split(","))
+
+
 _DATE = "DATE"
+_DATES = {"metavar": "DATE,...", "multiple": True, "callback": _split_dates}
 _OPTIONS: dict[str, dict[str, Any]] = {
     "--max-delay": {
         "type": click.IntRange(min=0),
@@ -19,10 +25,22 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--reference": {"metavar": "COLUMN", "help": "The date of the event: onset, test, admission."},
     "--report": {"metavar": "COLUMN", "help": "The date on which it entered the data."},
     "--count": {"metavar": "COLUMN", "help": "The number of cases in a row."},
+    "--no-count": {"is_flag": True, "help": "Each row is one case, whatever else it holds."},
+    "--cumulative/--increments": {"help": "Whether counts are running totals or new cases."},
     "--step": {
         "type": click.Choice(["day", "week", "month"]),
         "help": "The unit of dates and delays. [default: day, unless the dates are coarser]",
     },
+    "--week-start": {"metavar": "DAY", "help": "monday (ISO), sunday (MMWR) or any other."},
+    "--report-days": {"metavar": "DAYS", "help": "The only weekdays with reports, like mon-fri."},
+    "--closed-dates": {**_DATES, "help": "Further days without reports, such as holidays."},
+    "--mask-reports": {**_DATES, "help": "Faulty report dates, to hide from the model."},
+    "--mask-references": {**_DATES, "help": "Faulty reference dates, to hide from the model."},
+    "--backlog/--no-backlog": {"help": "Whether the first report holds earlier dates' totals."},
+    "--dayfirst/--monthfirst": {"help": "The order of dates such as 03/04/2024."},
+    "--decimal": {"type": click.Choice([".", ","]), "help": "The decimal mark."},
+    "--encoding": {"metavar": "NAME", "help": "That of a text file, such as cp1250."},
+    "--sheet": {"metavar": "NAME", "help": "The sheet of a workbook."},
 }
 
 
@@ -35,10 +53,17 @@ def reading_options(command: Callable[..., Any]) -> Callable[..., Any]:
         from .._reading import read
 
         given = {name: options.pop(name) for name in names}
+        reports, references = given.pop("mask_reports"), given.pop("mask_references")
+        if given.pop("no_count"):
+            if given["count"] is not None:
+                raise click.UsageError("Give --count or --no-count, not both.")
+            given["count"] = False
         triangle = read(
             files[0] if len(files) == 1 else list(files),
             **{name: value for name, value in given.items() if value not in (None, ())},
         )
+        if reports or references:
+            triangle = triangle.mask(report_dates=reports, reference_dates=references)
         click.echo(repr(triangle), err=True)
         return command(*args, triangle=triangle, **options)
 

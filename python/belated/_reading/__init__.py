@@ -1,50 +1,108 @@
-"""From a file or a table to a Triangle."""
+"""From a file or a table to a Triangle.
 
-from collections.abc import Sequence
+source -> Table (sources, snapshots) -> Records (long, wide) -> Timeline -> Triangle (tally)
+"""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from .._steps import Step, date_range
+from .._arguments import check_choice, check_whole
+from .._limits import MAX_DELAY
+from .._steps import STEPS, Step, check_weekday
 from .._triangle import Triangle
+from .long import long_records
+from .options import Options, as_tuple, check_report_days
+from .records import Records
+from .snapshots import open_several
+from .sources import open_table
+from .tally import tally
+from .wide import find_layout, matrix_records, wide_records
 
 
 def read(
     source: Any,
     max_delay: int | None = None,
     *,
-    reference: str | None = None,
-    report: str | None = None,
-    count: str | None = None,
-    by: str | Sequence[str] | None = None,
-    step: Step = "day",
-    start: Any = None,
-    now: Any = None,
+    reference: Hashable | None = None,
+    report: Hashable | None = None,
+    count: Hashable | None = None,
+    cumulative: bool | None = None,
+    by: Hashable | Sequence[Hashable] | None = None,
+    step: Step | None = None,
+    start: object = None,
+    now: object = None,
+    week_start: str | int | None = None,
+    report_days: str | Iterable[str | int] | None = None,
+    closed_dates: object = None,
+    backlog: bool | None = None,
+    dayfirst: bool | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
 ) -> Triangle:
-    """Make a reporting triangle of a line list or a table of counts."""
-    table = source
-    if not isinstance(source, pd.DataFrame):
-        table = pd.read_csv(source, sep="\t" if str(source).endswith(".tsv") else ",")
-    names = [str(name) for name in table.columns]
-    report = report or next(name for name in names if "rep" in name.lower())
-    reference = reference or next(name for name in names if name != report)
-    count = count or ("count" if "count" in names else None)
-    references, reports = pd.to_datetime(table[reference]), pd.to_datetime(table[report])
-    start, now = pd.Timestamp(start or references.min()), pd.Timestamp(now or reports.max())
-    days = 7 if step == "week" else 1
-    row = ((references - start).dt.days // days).to_numpy()
-    delay = ((reports - references).dt.days // days).to_numpy()
-    longest = int(np.nanquantile(delay, 0.99)) if max_delay is None else max_delay
-    used = (row >= 0) & (delay >= 0) & (delay <= longest) & (reports <= now).to_numpy()
-    codes, groups = np.zeros(len(table), int), pd.DataFrame(index=range(1))
-    if by:
-        grouped = table.groupby([by] if isinstance(by, str) else list(by))
-        codes, groups = grouped.ngroup().to_numpy(), grouped.size().index.to_frame(index=False)
-    dates = (now - start).days // days + 1
-    counts = np.zeros((len(groups), dates, longest + 1), np.int32)
-    weights = table[count].to_numpy()[used] if count else 1
-    np.add.at(counts, (codes[used], row[used].astype(int), delay[used].astype(int)), weights)
-    pending = np.add.outer(np.arange(dates), np.arange(longest + 1)) >= dates
-    cells = np.broadcast_to(pending.astype(np.uint8), counts.shape)
-    return Triangle(counts, date_range(start, dates, step), groups, step, now, cells)
+    """Make a reporting triangle of a line list, a table of counts, a wide triangle or snapshots.
+
+    What is left out is found from the data, and the triangle's `repr` says what was found.
+
+    Args:
+        source: A path (text, compressed, Excel or Parquet; "-" is standard input), an open file,
+            a pandas, polars or Arrow table, a NumPy matrix, or snapshots: a list of files with
+            dates in their names, or a dict by date.
+        max_delay: The longest delay to count, in steps. By default it covers 99% of cases.
+        reference: The column of event dates: onset, test, admission.
+        report: The column of the dates on which cases entered the data.
+        count: The column of counts, or False if each row is one case whatever else it holds.
+        cumulative: The counts are running totals, not new cases. That is the default for
+            snapshots, and for a column with a name such as `confirm` or `cumulative`.
+        by: A group column, or several.
+        step: "day", "week" or "month". By default days, unless the reference dates are coarser.
+        start: The first reference date. By default the earliest.
+        now: The last report date to use. By default the latest.
+        week_start: The first day of a week: "monday" (ISO), "sunday" (MMWR) or any other.
+        report_days: The only weekdays on which reports come out, such as "mon-fri".
+        closed_dates: Further days on which no report comes out, such as holidays.
+        backlog: The first report holds the totals of earlier dates, whose delays are unknown.
+        dayfirst: Whether 03/04/2024 is the 3rd of April, where no date in the file shows it.
+        decimal: The decimal mark, "." or ",", where a count such as 1.000 leaves it open.
+        encoding: That of a text file that is neither UTF-8 nor UTF-16.
+        sheet: The sheet of a workbook in which several hold data.
+
+    Raises:
+        DataError: The data are faulty or ambiguous. The message names the place and the fix.
+    """
+    for name, flag in (("cumulative", cumulative), ("backlog", backlog), ("dayfirst", dayfirst)):
+        check_choice(name, flag, (True, False, None))
+    check_choice("step", step, (*STEPS, None))
+    check_choice("decimal", decimal, (".", ",", None))
+    options = Options(
+        max_delay=None if max_delay is None else check_whole("max_delay", max_delay, 0, MAX_DELAY),
+        reference=reference,
+        report=report,
+        count=count,
+        cumulative=cumulative,
+        by=tuple(dict.fromkeys(as_tuple(by))),
+        step=step,
+        start=start,
+        now=now,
+        week_start=None if week_start is None else check_weekday("week_start", week_start),
+        report_days=None if report_days is None else check_report_days(report_days),
+        closed_dates=as_tuple(closed_dates),
+        backlog=backlog,
+        dayfirst=dayfirst,
+        decimal=decimal,
+    )
+    return tally(_records(source, options, encoding, sheet), options)
+
+
+def _records(source: Any, options: Options, encoding: str | None, sheet: str | None) -> Records:
+    if isinstance(source, np.ndarray):
+        return matrix_records(source, options)
+    if isinstance(source, list | tuple | Mapping):
+        table, parts = open_several(source, encoding, sheet)
+    else:
+        table, parts = open_table(source, encoding, sheet), None
+    if layout := find_layout(table, options):
+        return wide_records(table, layout, options)
+    return long_records(table, options, parts)

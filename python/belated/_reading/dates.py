@@ -1,0 +1,238 @@
+"""Columns of dates. Each distinct value is parsed once, and one order holds for the whole table."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from .._date_text import TIME_OF_DAY, Order, Unordered, Written, is_missing, parse_date
+from .._errors import DataError
+from .._steps import Step
+from .options import option
+from .table import Column, first_row, quote
+
+MISSING = np.iinfo(np.int32).min
+"""The day number of a missing date."""
+
+_DAY_RANGE = (-719_162, 2_932_896)  # The years 1 to 9999.
+_MANY_ROWS = 5_000
+_WEEK = re.compile("week|woche|semaine|semana|^[ck]w$|^wk$")
+_ORDER_NAMES = {"dmy": "day/month/year", "mdy": "month/day/year", "ymd": "year/month/day"}
+_SAY_WHICH = "Say which with dayfirst=True (--dayfirst) or dayfirst=False (--monthfirst)."
+
+
+@dataclass(frozen=True)
+class Dates:
+    column: Column
+    days: NDArray[np.int32]
+    """By row; the first day of a week or a month."""
+    precision: Step = "day"
+    order: Order | None = None
+    """The table's order, if it has dates that need one."""
+
+
+@dataclass(frozen=True)
+class _Parsed:
+    column: Column
+    codes: NDArray[np.intp]
+    values: list[Written | Unordered | None]
+    """By code; None is a missing date."""
+
+    def row(self, code: int) -> int:
+        return first_row(self.codes == code)
+
+
+def read_dates(
+    columns: Sequence[Column], dayfirst: bool | None = None, week_start: int | None = None
+) -> list[Dates]:
+    """The dates in columns of one table. Timestamps keep the date on their own clock."""
+    typed = {column: _typed_days(column) for column in columns}
+    parsed = {column: _parse(column, week_start) for column, days in typed.items() if days is None}
+    order = _order(list(parsed.values()), dayfirst)
+    if order is not None:
+        columns[0].table.notes.append(f"Dates were read as {_ORDER_NAMES[order]}.")
+    return [
+        _settle(parsed[column], order) if days is None else Dates(column, days, order=order)
+        for column, days in typed.items()
+    ]
+
+
+def date_share(column: Column, numbers: bool) -> float:
+    """The share of a column's values that are dates, with or without bare numbers."""
+    if column.values.dtype.kind == "M":
+        return 1.0
+    if column.values.dtype.kind in "iufb" and not numbers:
+        return 0.0
+    parsed = [parse_date(value, bare=_bare(column)) for value in column.sample[:30]]
+    dates = sum(
+        each is not None and (numbers or not (isinstance(each, Written) and each.from_number))
+        for each in parsed
+    )
+    return dates / max(1, len(parsed))
+
+
+def _bare(column: Column) -> Step:
+    return "week" if any(_WEEK.search(word) for word in column.words) else "month"
+
+
+def _typed_days(column: Column) -> NDArray[np.int32] | None:
+    values = column.values
+    if isinstance(values.dtype, pd.DatetimeTZDtype):
+        values = values.dt.tz_localize(None)
+    if not isinstance(values.dtype, np.dtype) or values.dtype.kind != "M":
+        return None
+    stamps = values.to_numpy()
+    ticks_a_day = np.array(1, "M8[D]").astype(stamps.dtype).view(np.int64)
+    days = stamps.view(np.int64) // ticks_a_day
+    narrow: NDArray[np.int32] = np.clip(days, *_DAY_RANGE, out=days).astype(np.int32)
+    narrow[np.isnat(stamps)] = MISSING
+    return narrow
+
+
+def _parse(column: Column, week_start: int | None) -> _Parsed:
+    codes, distinct = column.distinct(_without_times(column))
+    bare = _bare(column)
+    if week_start is None:
+        week_start = 6 if "mmwr" in "".join(column.words) else 0
+    parsed = _Parsed(column, codes, [])
+    for code, value in enumerate(distinct):
+        each = None if value is None else parse_date(value, week_start, bare)
+        if each is None and not is_missing(value):
+            is_week = bare == "week" or re.search(r"\d-?w\d", str(value), re.IGNORECASE)
+            raise column.error(
+                parsed.row(code),
+                "which is not a date. Write it like 2024-03-31, or leave it empty if it is unknown."
+                + (f' For MMWR weeks, set {option("week_start")} to "sunday".' if is_week else ""),
+            )
+        parsed.values.append(each)
+    _check_half_converted(parsed, distinct)
+    return parsed
+
+
+def _without_times(column: Column) -> pd.Series[Any] | None:
+    """Times of day make every value distinct, so cut them off in bulk."""
+    if column.table.rows < _MANY_ROWS or not any(":" in str(value) for value in column.sample):
+        return None
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    try:
+        text = pa.array(column.values, from_pandas=True)
+        if pc.all(
+            pc.match_substring_regex(text, r"^(\d{4}-\d\d-\d\d([T ]\d\d:|$)|\D{0,10}$)")
+        ).as_py():
+            text = pc.utf8_slice_codeunits(text, 0, 10)
+        else:
+            text = pc.replace_substring_regex(text, TIME_OF_DAY, " 0:00", max_replacements=1)
+    except pa.ArrowException:
+        return None  # Not all text.
+    return pd.Series(pd.arrays.ArrowExtensionArray(text))
+
+
+def _check_half_converted(parsed: _Parsed, distinct: list[Any]) -> None:
+    """A spreadsheet set to the other order swaps the dates that it can; the rest stay text."""
+    cells = [value for value in distinct if isinstance(value, date)]
+    text = [code for code, each in enumerate(parsed.values) if isinstance(each, Unordered)]
+    if len(cells) < 3 or not text or any(cell.day > 12 for cell in cells):
+        return
+    either = {"dmy", "mdy"}
+    if not any(isinstance(v, Unordered) and either <= v.readings.keys() for v in parsed.values):
+        raise parsed.column.error(
+            parsed.row(text[0]),
+            "as text, while the dates up to the 12th are date cells. A spreadsheet may have "
+            "swapped their days and months. Read the original export instead.",
+        )
+
+
+def _order(columns: list[_Parsed], dayfirst: bool | None) -> Order | None:
+    found = [
+        (parsed, code, value)
+        for parsed in columns
+        for code, value in enumerate(parsed.values)
+        if isinstance(value, Unordered)
+    ]
+    if not found:
+        return None
+    if dayfirst is not None:
+        return "dmy" if dayfirst else "mdy"
+    values = [value for _, _, value in found]
+    if _year_first(values):
+        return "ymd"
+    only = {
+        order: next((each for each in found if other not in each[2].readings), None)
+        for order, other in (("dmy", "mdy"), ("mdy", "dmy"))
+    }
+    if only["dmy"] and only["mdy"]:
+        (first, code, _), (second, other, _) = only["dmy"], only["mdy"]
+        raise first.column.error(
+            first.row(code),
+            f"which is day/month, but {quote(second.column.name)} has "
+            f"{second.column.place(second.row(other))}, which is month/day. "
+            "Write all dates in one order.",
+        )
+    if only["dmy"] or only["mdy"]:
+        return "dmy" if only["dmy"] else "mdy"
+    unclear = [each for each in found if each[2].readings["dmy"] != each[2].readings["mdy"]]
+    if order := _order_of_other_columns(columns[0].column):
+        return order
+    if not unclear or all(value.dotted for value in values):
+        return "dmy"
+    parsed, code, _ = unclear[0]
+    row = parsed.row(code)
+    raise DataError(
+        f"{parsed.column.table.locate(row)[0]}: the dates in {quote(parsed.column.name)} could be "
+        f"day/month or month/day ({parsed.column.place(row)}). {_SAY_WHICH}"
+    )
+
+
+def _year_first(values: list[Unordered]) -> bool:
+    """Read the wrong way round, dates such as 24-03-31 scatter over decades."""
+
+    def span(order: Order) -> float:
+        days = [value.readings.get(order) for value in values]
+        known = [day for day in days if day is not None]
+        return max(known) - min(known) if len(known) == len(days) else np.inf
+
+    return 4 * span("ymd") + 365 < min(span("dmy"), span("mdy"))
+
+
+def _order_of_other_columns(column: Column) -> Order | None:
+    orders = {
+        "dmy" if "dmy" in each.readings else "mdy"
+        for other in column.table.columns
+        for each in map(parse_date, other.sample)
+        if isinstance(each, Unordered) and len(each.readings.keys() - {"ymd"}) == 1
+    }
+    return None if len(orders) != 1 else "dmy" if "dmy" in orders else "mdy"
+
+
+def _settle(parsed: _Parsed, order: Order | None) -> Dates:
+    days = np.full(len(parsed.values), MISSING, np.int32)
+    precisions: dict[Step, int] = {}
+    for code, value in enumerate(parsed.values):
+        if isinstance(value, Unordered):
+            assert order is not None
+            if order not in value.readings:
+                raise parsed.column.error(
+                    parsed.row(code),
+                    f"which is not {_ORDER_NAMES[order]}. Correct the date, or the order given.",
+                )
+            value = Written(value.readings[order])
+        if value is not None:
+            days[code] = min(max(value.day, _DAY_RANGE[0]), _DAY_RANGE[1])
+            precisions.setdefault(value.precision, code)
+    if len(precisions) > 1:
+        (usual, code), (odd, other) = list(precisions.items())[:2]
+        raise parsed.column.error(
+            parsed.row(other),
+            f"which is a {odd}, but also {parsed.column.place(parsed.row(code))}, which is a "
+            f"{usual}. Write all its dates alike.",
+        )
+    return Dates(parsed.column, days[parsed.codes], next(iter(precisions), "day"), order)

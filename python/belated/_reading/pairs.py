@@ -1,0 +1,71 @@
+"""The distinct pairs of dates. They are far fewer than the rows, so the calendar works on them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from .._steps import Days
+from .dates import MISSING
+from .records import Records
+
+CHUNK = 1 << 17
+"""Rows at a time: temporaries stay in the cache, and small beside the table."""
+
+
+@dataclass(frozen=True)
+class Pairs:
+    of_row: NDArray[np.int32]
+    reference: Days
+    report: Days
+    cases: NDArray[np.int64]
+    """Net of downward revisions."""
+    volume: NDArray[np.int64]
+    """Revisions count like new cases."""
+    listed: NDArray[np.bool_]
+    """Some row has a count, if only a zero."""
+
+    @property
+    def dated(self) -> NDArray[np.bool_]:
+        return np.asarray((self.reference != MISSING) & (self.report != MISSING) & self.listed)
+
+
+def chunks(rows: int) -> list[slice]:
+    return [slice(first, first + CHUNK) for first in range(0, rows, CHUNK)]
+
+
+def find_pairs(records: Records) -> Pairs:
+    of_row = np.empty(len(records.reference), np.int32)
+    parts = chunks(len(of_row))
+    found = []
+    for part in parts:
+        both = np.column_stack([records.reference[part], records.report[part]])
+        of_row[part], distinct = pd.factorize(both.view(np.int64).ravel())
+        found.append(distinct)
+    codes, keys = pd.factorize(np.concatenate([np.empty(0, np.int64), *found]))
+    cases, volume, listed = np.zeros((3, len(keys)))
+    for part, distinct in zip(parts, found, strict=True):
+        local, own, codes = (
+            of_row[part].astype(np.intp),
+            codes[: len(distinct)],
+            codes[len(distinct) :],
+        )
+        if records.count is None:
+            cases[own] += np.bincount(local)
+        else:
+            counts = np.nan_to_num(records.count[part])
+            cases[own] += np.bincount(local, counts)
+            volume[own] += np.bincount(local, np.abs(counts))
+            listed[own] += np.bincount(local, ~np.isnan(records.count[part]))
+        of_row[part] = own[local]
+    if records.count is None:
+        volume = listed = cases
+    if volume.sum() >= 2**53:
+        raise records.error("the counts are too large to add up exactly. Check the count column.")
+    reference, report = keys.view(np.int32).reshape(-1, 2).T.astype(np.int64)
+    return Pairs(
+        of_row, reference, report, cases.astype(np.int64), volume.astype(np.int64), listed > 0
+    )

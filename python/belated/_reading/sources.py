@@ -1,0 +1,191 @@
+"""From a path, a stream or a data frame to a Table."""
+
+from __future__ import annotations
+
+import bz2
+import gzip
+import io
+import lzma
+import os
+import sys
+import zipfile
+import zlib
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from .._errors import DataError
+from . import grid
+from .options import option
+from .table import Table, listing, quote
+
+_DECOMPRESSORS: dict[bytes, Any] = {
+    b"\x1f\x8b": gzip.decompress,
+    b"BZh91AY": bz2.decompress,
+    b"\xfd7zXZ": lzma.decompress,
+}
+_ZIP = b"PK\x03\x04"
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+
+
+def open_table(source: Any, encoding: str | None = None, sheet: str | None = None) -> Table:
+    """From a path, "-" for standard input, an open file, or a pandas, polars or Arrow table."""
+    if isinstance(source, pd.DataFrame):
+        table = _frame_table(source)
+    elif isinstance(source, str | os.PathLike):
+        piped = source == "-"
+        data = sys.stdin.buffer.read() if piped else Path(source).expanduser().read_bytes()
+        table = _file_table("standard input" if piped else os.fspath(source), data, encoding, sheet)
+    elif hasattr(source, "__arrow_c_stream__") and not isinstance(source, pd.Series):
+        import pyarrow as pa
+
+        table = _arrow_table("the table", pa.table(source))
+    elif hasattr(source, "collect_schema"):
+        return open_table(source.collect())
+    elif hasattr(source, "read"):
+        data = source.read()
+        if isinstance(data, str):
+            data, encoding = data.encode(errors="replace"), "utf-8"
+        table = _file_table(str(getattr(source, "name", "the file")), data, encoding, sheet)
+    else:
+        raise TypeError(
+            f"Cannot read a {type(source).__name__}. Give a path, an open file, a pandas, polars "
+            "or Arrow table, a NumPy matrix, or several snapshots in a list or a dict by date."
+        )
+    if not table.rows:
+        raise table.error(f"there are no rows below the header ({listing(table.headers)}).")
+    return table
+
+
+def _frame_table(frame: pd.DataFrame) -> Table:
+    labels = frame.index
+    named = [name for name in labels.names if name is not None and name not in frame.columns]
+    if named:
+        frame = frame.reset_index(named)
+    elif labels.name is None and labels.inferred_type in ("datetime64", "date", "period"):
+        frame = frame.reset_index(allow_duplicates=True)
+    headers = [
+        " ".join(map(str, name)).strip() if isinstance(name, tuple) else str(name).strip()
+        for name in frame.columns
+    ]
+
+    def locate(row: int) -> tuple[str, str]:
+        return "the table", f"the row with index {labels[row]}"
+
+    return Table("the table", headers, len(frame), lambda position: frame.iloc[:, position], locate)
+
+
+def _arrow_table(name: str, cells: Any) -> Table:
+    import pyarrow as pa
+
+    def load(position: int) -> pd.Series[Any]:
+        column = cells.column(position)
+        if pa.types.is_dictionary(column.type):
+            column = (
+                pa.chunked_array(
+                    [
+                        part.dictionary.cast(pa.large_string()).take(part.indices)
+                        for part in column.chunks
+                    ]
+                )
+                if "string" in str(column.type)
+                else column.cast(column.type.value_type)
+            )
+        if str(column.type) in ("string", "large_string", "string_view"):
+            text = column.cast(pa.large_string())
+            return pd.Series(pd.arrays.ArrowExtensionArray(text))
+        values: pd.Series[Any] = column.to_pandas(date_as_object=False, integer_object_nulls=True)
+        return values
+
+    headers = [header.strip() for header in cells.column_names]
+    return Table(name, headers, cells.num_rows, load, lambda row: (name, f"row {row + 1:,}"))
+
+
+def _file_table(name: str, data: bytes, encoding: str | None, sheet: str | None) -> Table:
+    """The content decides the format, whatever the file is called."""
+    data = _unpacked(name, data)
+    if data.startswith((_ZIP, _OLD_EXCEL)):
+        return _sheet_table(name, data, sheet)
+    if data.startswith((b"PAR1", b"ARROW1")):
+        import pyarrow as pa
+        from pyarrow import feather, parquet
+
+        try:
+            stream = pa.BufferReader(data)
+            is_parquet = data.startswith(b"PAR1")
+            cells = parquet.ParquetFile(stream).read() if is_parquet else feather.read_table(stream)
+            cells.validate(full=True)
+            return _arrow_table(name, cells)
+        except (pa.ArrowException, OSError, ValueError) as error:
+            raise _damaged(name, error) from error
+    from .delimited import delimited_table
+
+    return delimited_table(name, data, encoding)
+
+
+def _unpacked(name: str, data: bytes) -> bytes:
+    try:
+        for magic, decompress in _DECOMPRESSORS.items():
+            if data.startswith(magic):
+                return bytes(decompress(data))
+        if data.startswith(_ZIP):
+            with zipfile.ZipFile(io.BytesIO(data)) as archive:
+                members = [each for each in archive.namelist() if not each.startswith("__MACOSX")]
+                if len(members) == 1:
+                    return archive.read(members[0])
+    except (
+        OSError,
+        EOFError,
+        ValueError,
+        RuntimeError,
+        zlib.error,
+        lzma.LZMAError,
+        zipfile.BadZipFile,
+    ) as error:
+        raise _damaged(name, error) from error
+    return data
+
+
+def _sheet_table(name: str, data: bytes, sheet: str | None) -> Table:
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        titles = book.sheet_names
+        sheets = {
+            title: book.get_sheet_by_name(title).to_python(skip_empty_area=False)
+            for title in titles
+            if sheet is None or title.casefold() == str(sheet).casefold()
+        }
+    except (CalamineError, OSError) as error:
+        raise _damaged(name, error) from error
+    if len(sheets) > 1:
+        sheets = {title: rows for title, rows in sheets.items() if any(map(grid.filled, rows))}
+    if len(sheets) > 1:
+        sheets = {
+            title: rows
+            for title, rows in sheets.items()
+            if sum(map(bool, grid.date_cells(rows[: grid.HEAD_ROWS], numbers=True))) > 1
+        }
+    if len(sheets) != 1:
+        problem = (
+            "no single sheet holds the data" if sheet is None else f"no sheet is {quote(sheet)}"
+        )
+        raise DataError(f"{name}: {problem}. Give {option('sheet')} one of {listing(titles)}.")
+    title, cells = sheets.popitem()
+    # A sheet stores every number as a float, though it shows district 7 and not 7.0.
+    rows = [
+        [int(c) if isinstance(c, float) and c.is_integer() else c for c in row] for row in cells
+    ]
+    table = grid.grid_table(name, rows, range(1, len(rows) + 1), "row")
+    if len(titles) > 1:
+        table.notes.append(f"The data are those of sheet {quote(title)}.")
+    return table
+
+
+def _damaged(name: str, error: Exception) -> DataError:
+    return DataError(
+        f"{name}: the file is damaged, cut short or of an unknown kind ({quote(error)}). "
+        "Export it again, or save it as CSV."
+    )

@@ -1,0 +1,77 @@
+"""The group of each row. Names stay as they are written, but for the spaces around them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from .._errors import warn
+from .options import option
+from .table import Column, quote
+
+NO_GROUP = "(missing)"
+
+
+def read_groups(
+    columns: Sequence[Column], names: Sequence[Any], rows: int
+) -> tuple[NDArray[np.int32], pd.DataFrame]:
+    """Each row's index into the sorted groups, whose columns take `names`."""
+    if not columns:
+        return np.broadcast_to(np.int32(0), rows), pd.DataFrame(index=range(1))
+    codes, levels = read_levels(columns[0])
+    chosen = [levels]
+    for column in columns[1:]:
+        inner, levels = read_levels(column)
+        combined, present = pd.factorize(codes.astype(np.int64) * len(levels) + inner, sort=True)
+        codes = combined.astype(np.int32)
+        chosen = [each[present // len(levels)] for each in chosen] + [levels[present % len(levels)]]
+    for column, levels in zip(columns, chosen, strict=True):
+        _check_spelling(column, [level for level in levels.unique() if isinstance(level, str)])
+    return codes, pd.DataFrame(dict(zip(names, chosen, strict=True)))
+
+
+def read_levels(column: Column) -> tuple[NDArray[np.int32], pd.Index[Any]]:
+    codes, distinct = column.distinct()
+    if codes.min() >= 0:
+        distinct.pop()
+    labels = [_label(value) for value in distinct]
+    try:
+        levels = sorted(set(labels))
+    except TypeError:
+        levels = sorted(set(labels), key=str)
+    if isinstance(dtype := column.values.dtype, pd.CategoricalDtype) and dtype.ordered:
+        ranks = {_label(level): rank for rank, level in enumerate(dtype.categories)}
+        levels.sort(key=lambda level: ranks.get(level, len(ranks)))
+    positions = {level: position for position, level in enumerate(levels)}
+    lookup = np.array([positions[label] for label in labels], np.int32)
+    return lookup[codes], pd.Index(levels, tupleize_cols=False)
+
+
+def _label(value: Any) -> Any:
+    if isinstance(value, str):
+        return value.strip() or NO_GROUP
+    if isinstance(value, float) and value.is_integer():
+        return int(value)  # One missing value turns a whole column of codes into floats.
+    return NO_GROUP if value is None or value != value else value
+
+
+def _check_spelling(column: Column, levels: list[str]) -> None:
+    table = column.table
+    foreign = next((level for level in levels if not level.isascii()), None)
+    if table.guessed_encoding and foreign:
+        warn(
+            f"{table.name}: the file is not UTF-8, and was read as {table.guessed_encoding}. "
+            f"If names such as {quote(foreign)} look wrong, give its {option('encoding')}."
+        )
+    seen: dict[str, str] = {}
+    for level in levels:
+        if (twin := seen.setdefault(level.casefold(), level)) != level:
+            warn(
+                f"{table.name}: {quote(twin)} and {quote(level)} in {quote(column.name)} are "
+                "separate groups. Spell them alike if they are one."
+            )
+            return

@@ -1,0 +1,127 @@
+"""Named columns from any source, which can say where each row came from."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from .._date_text import is_missing, plain
+from .._errors import DataError
+
+_SAMPLE = 60
+
+
+@dataclass(eq=False)
+class Table:
+    name: str
+    """The file's name, or "the table"."""
+    headers: Sequence[str]
+    rows: int
+    load: Callable[[int], pd.Series[Any]]
+    """A column's values by its position. Columns that nobody asks for are never converted."""
+    locate: Callable[[int], tuple[str, str]]
+    """A row's file, and its place in it, such as "line 7"."""
+    semicolons: bool = False
+    """The fields were separated by semicolons, as they are where a comma marks decimals."""
+    guessed_encoding: str | None = None
+    notes: list[str] = field(default_factory=list)
+
+    @cached_property
+    def columns(self) -> list[Column]:
+        return [Column(self, position) for position in range(len(self.headers))]
+
+    def column(self, name: Hashable) -> Column:
+        """The column of that name, or else of that name but for letter case and punctuation."""
+        found = [column for column in self.columns if column.name == str(name).strip()]
+        key = "".join(words(str(name)))
+        found = found or [each for each in self.columns if key and "".join(each.words) == key]
+        if len(found) == 1:
+            return found[0]
+        if found:
+            raise self.error(f"{len(found)} columns are called {quote(name)}. Rename all but one.")
+        close = get_close_matches(str(name), self.headers, 1)
+        raise self.error(
+            f"there is no column {quote(name)}. "
+            + (f"Did you mean {quote(close[0])}? " if close else "")
+            + f"The columns are {listing(self.headers)}."
+        )
+
+    def error(self, message: str) -> DataError:
+        return DataError(f"{self.name}: {message}")
+
+
+@dataclass(eq=False)
+class Column:
+    table: Table
+    position: int
+
+    @property
+    def name(self) -> str:
+        return self.table.headers[self.position]
+
+    @cached_property
+    def words(self) -> tuple[str, ...]:
+        return words(self.name)
+
+    @cached_property
+    def values(self) -> pd.Series[Any]:
+        return self.table.load(self.position)
+
+    @cached_property
+    def sample(self) -> list[Any]:
+        """Some values that are not missing, from the whole length of the column."""
+        for size in (_SAMPLE, 50 * _SAMPLE):
+            spread = self.values.iloc[:: max(1, self.table.rows // size)].tolist()
+            if present := [value for value in spread if not is_missing(value)]:
+                break
+        return present[: 2 * _SAMPLE]
+
+    def distinct(self, values: pd.Series[Any] | None = None) -> tuple[NDArray[np.intp], list[Any]]:
+        """Each row's index into the distinct values, of which the last is None for missing ones."""
+        try:
+            codes, found = pd.factorize(self.values if values is None else values)
+        except (TypeError, NotImplementedError) as error:
+            raise self.table.error(
+                f"{quote(self.name)} holds lists or other nested values. Give one value a cell."
+            ) from error
+        return codes, [*found.tolist(), None]
+
+    def place(self, row: int) -> str:
+        """Such as `03/04/2024 on line 2`."""
+        return f"{quote(self.values.iloc[row])} on {self.table.locate(row)[1]}"
+
+    def error(self, row: int, problem: str) -> DataError:
+        return DataError(
+            f"{self.table.locate(row)[0]}: {quote(self.name)} has {self.place(row)}, {problem}"
+        )
+
+
+def words(name: str) -> tuple[str, ...]:
+    """The words of a header in lower case: `dateOfOnset` gives date, of, onset."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain(name))
+    return tuple(re.findall(r"[^\W_]+", spaced.lower()))
+
+
+def quote(value: object) -> str:
+    """Users' text for a message: short, and with no control characters to upset a terminal."""
+    text = str(value)
+    shown = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text[:60])
+    return f'"{shown}{"..." if len(text) > 60 else ""}"'
+
+
+def listing(names: Iterable[object], most: int = 12) -> str:
+    listed = list(names)
+    rest = f" and {len(listed) - most:,} more" if len(listed) > most else ""
+    return ", ".join(map(quote, listed[:most])) + rest
+
+
+def first_row(found: NDArray[np.bool_]) -> int:
+    return int(np.argmax(found))

@@ -1,0 +1,264 @@
+"""Triangles with a row a reference date, and a column a delay or a column a snapshot."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from .._date_text import Written, check_date, last_days, parse_date, plain
+from .._errors import DataError
+from .._limits import MAX_COUNT, check_triangle
+from .._steps import Days, Step
+from . import columns
+from .cumulative import differenced, warn_if_cumulative
+from .dates import MISSING, read_dates
+from .doubts import check_pooling
+from .numbers import faulty_counts, read_counts
+from .options import Options
+from .periods import after_delays, spacing
+from .records import Records
+from .strata import read_groups
+from .table import Column, Table, first_row, listing, quote, words
+
+_NUMBERED = re.compile(r"(\D*?)(>=?|≥)?\s*(\d{1,4})(?:\.0)?(\D*)")
+_DELAY_WORDS = {"d", "w", "m", "x", "t", "delay", "lag", "value", "day", "week", "month"}
+_UNITS: dict[str, Step] = {
+    "w": "week",
+    "wk": "week",
+    "week": "week",
+    "month": "month",
+    "day": "day",
+}
+
+
+@dataclass(frozen=True)
+class Layout:
+    columns: list[Column]
+    delays: Days | None
+    """None where the headers are report dates."""
+    unit: Step | None = None
+    open_ended: bool = False
+    """The last column holds all longer delays."""
+
+
+def find_layout(table: Table, options: Options) -> Layout | None:
+    """The columns of counts, if the table is wide."""
+    if options.report is not None or options.count is not None:
+        return None
+    families: dict[tuple[str, ...], list[tuple[int, bool, Column]]] = defaultdict(list)
+    for column in table.columns:
+        if match := _NUMBERED.fullmatch(plain(column.name).lower()):
+            prefix, beyond, number, suffix = match.groups()
+            is_open = bool(beyond) or "+" in suffix or "plus" in suffix
+            name = tuple(
+                word.removesuffix("s") for word in words(f"{prefix} {suffix}") if word != "plus"
+            )
+            families[name].append((int(number) + (beyond == ">"), is_open, column))
+    layouts = [layout for name, members in families.items() if (layout := _numbered(name, members))]
+    dated = [column for column in table.columns if _is_date(column.name)]
+    if len(dated) > 1:
+        layouts.append(Layout(dated, None))
+    if not layouts:
+        return None
+    # A line list may have columns such as symptom0 and symptom1, but also has two dates.
+    dates = columns.date_columns(table, [c for each in layouts for c in each.columns])
+    if any(map(columns.lateness, dates)) and len(dates) > 1:
+        return None
+    if len(dates) > 1 and max(len(each.columns) for each in layouts) < 4:
+        return None
+    if len(layouts) > 1:
+        firsts = listing(each.columns[0].name for each in layouts)
+        raise table.error(f"the columns of delays could start at {firsts}. Keep one set only.")
+    return layouts[0]
+
+
+def wide_records(table: Table, layout: Layout, options: Options) -> Records:
+    by = [table.column(name) for name in options.by]
+    reference = columns.find_reference(table, options, [*by, *layout.columns])
+    (dates,) = read_dates([reference], options.dayfirst, options.week_start)
+    counts = np.column_stack(read_counts(layout.columns, options.decimal))
+    if (undated := dates.days == MISSING).any():
+        raise reference.error(first_row(undated), "but each row of a triangle needs its date.")
+    days, row_day = np.unique(dates.days.astype(np.int64), return_inverse=True)
+    group, groups = read_groups(by, options.by, table.rows)
+    records = Records(
+        table.name, dates.days, dates.days, group, groups, None, dates.precision, dates.precision,
+        (dates,), notes=table.notes,
+    )  # fmt: skip
+    if layout.delays is None:
+        headers = _header_days(table, layout, options, dates.precision)
+        reports = np.broadcast_to(headers, (len(days), len(headers)))
+        cumulative = options.cumulative is not False
+    else:
+        unit = layout.unit or spacing(days, dates.precision, options.step)
+        reports = after_delays(days[:, None], layout.delays, unit)
+        last = int(layout.delays[-1]) - layout.open_ended
+        records = replace(records, last_delay=(last, unit), open_ended=layout.open_ended)
+        if unit != "day" and spacing(days, dates.precision, unit) == unit:
+            records = replace(records, reference_precision=unit, report_precision=unit)
+        cumulative = bool(options.cumulative)
+    records.notes.insert(
+        0,
+        f"Reference dates from {quote(reference.name)}, {'cumulative' if cumulative else 'new'} "
+        f"counts from {quote(layout.columns[0].name)} to {quote(layout.columns[-1].name)}.",
+    )
+    others = [c for c in table.columns if c not in (*by, reference, *layout.columns)]
+    if not cumulative:
+        check_pooling(records, np.nansum(counts, axis=1), others)
+    return _melted(records, counts, row_day, reports, cumulative, options)
+
+
+def matrix_records(matrix: NDArray[Any], options: Options) -> Records:
+    """Reference date x delay, or group x reference date x delay. NaN is not yet reported."""
+    if matrix.ndim not in (2, 3) or not matrix.size or matrix.dtype.kind not in "iuf":
+        raise DataError(
+            f"The matrix has shape {matrix.shape} and type {matrix.dtype}; it must hold numbers by "
+            "reference date and delay, or by group, reference date and delay."
+        )
+    if isinstance(matrix, np.ma.MaskedArray):
+        matrix = np.where(np.ma.getmaskarray(matrix), np.nan, matrix.data)
+    groups, dates, delays = (1, *matrix.shape)[-3:]
+    check_triangle(groups, dates, delays)
+    for index, block in enumerate(matrix.reshape(groups, dates, delays)):
+        if (faulty := np.argwhere(faulty_counts(block))).size:
+            raise DataError(
+                f"The matrix has {block[tuple(faulty[0])]} in row {faulty[0, 0]}, column "
+                f"{faulty[0, 1]}{f' of group {index}' * (matrix.ndim == 3)}, but counts must be "
+                f"whole numbers within {MAX_COUNT:,} of 0. Round them, or use NaN for unknown ones."
+            )
+    if options.start is None and options.now is None:
+        raise ValueError(
+            "A matrix has no dates. Give start, that of its first row, or now, its last."
+        )
+    step = options.step or "day"
+    name, offset = ("now", 1 - dates) if options.start is None else ("start", 0)
+    anchor = check_date(name, getattr(options, name), week_start=options.week_start or 0)
+    if step == "month":
+        anchor = int(np.datetime64(anchor, "D").astype("M8[M]").astype("M8[D]").astype(np.int64))
+    days = after_delays(np.array([anchor]), np.arange(dates) + offset, step)
+    row_day = np.tile(np.arange(dates), groups)
+    references = days[row_day].astype(np.int32)
+    label = options.by[0] if options.by else "group"
+    records = Records(
+        "the matrix",
+        references,
+        references,
+        np.repeat(np.arange(groups, dtype=np.int32), dates),
+        pd.DataFrame({label: range(groups)}) if matrix.ndim == 3 else pd.DataFrame(index=range(1)),
+        reference_precision=step,
+        report_precision=step,
+        last_delay=(delays - 1, step),
+    )
+    reports = after_delays(days[:, None], np.arange(delays), step)
+    counts = np.asarray(matrix).reshape(-1, delays)
+    return _melted(records, counts, row_day, reports, bool(options.cumulative), options)
+
+
+def _numbered(name: tuple[str, ...], members: list[tuple[int, bool, Column]]) -> Layout | None:
+    members.sort(key=lambda member: member[:2])
+    delays = np.array([delay for delay, _, _ in members])
+    if len(members) < 2 or any(is_open for _, is_open, _ in members[:-1]):
+        return None
+    if delays[0] != 0 and not set(name) <= _DELAY_WORDS:
+        return None
+    found = [column for _, _, column in members]
+    if (repeated := np.diff(delays) == 0).any():
+        column = found[first_row(repeated) + 1]
+        raise column.table.error(f"two columns hold the delay of {quote(column.name)}. Remove one.")
+    unit = next((_UNITS[word] for word in name if word in _UNITS), None)
+    if len(members) > 2 and not (delays % 7).any():
+        unit = unit or "day"
+    return Layout(found, delays, unit, members[-1][1])
+
+
+def _is_date(header: str) -> bool:
+    parsed = parse_date(header)
+    return parsed is not None and not (isinstance(parsed, Written) and parsed.from_number)
+
+
+def _header_days(table: Table, layout: Layout, options: Options, precision: Step) -> Days:
+    names = pd.Series([column.name for column in layout.columns])
+    header = Table(
+        table.name, ["the header"], len(names), lambda _: names,
+        lambda row: (table.name, f"column {layout.columns[row].position + 1}"),
+    )  # fmt: skip
+    dayfirst = options.dayfirst
+    if dayfirst is None and (known := read_dates(columns.date_columns(table, layout.columns)[:1])):
+        dayfirst = {"dmy": True, "mdy": False}.get(known[0].order or "")
+    (dates,) = read_dates(header.columns, dayfirst, options.week_start)
+    days = dates.days.astype(np.int64)
+    return days if dates.precision == precision else last_days(days, dates.precision)
+
+
+def _melted(
+    rows: Records,
+    counts: NDArray[Any],
+    row_day: NDArray[np.intp],
+    reports: Days,
+    cumulative: bool,
+    options: Options,
+) -> Records:
+    """A record a cell. `reports` is distinct reference date x column; `row_day` indexes it."""
+    days = np.zeros(len(reports), np.int64)
+    days[row_day] = rows.reference
+    blank = np.isnan(counts)
+    listed = np.zeros(reports.shape, bool)
+    np.logical_or.at(listed, row_day, ~blank) if blank.any() else listed.fill(True)
+    if not listed.any():
+        raise rows.error("every count is blank. Fill in those that have been reported.")
+    changed = np.diff(counts, axis=1, prepend=0) != 0 if cumulative else counts != 0
+    changed &= ~blank
+    closed_columns = slice(0, counts.shape[1] - rows.open_ended)
+    last = reports[:, closed_columns][listed[:, closed_columns]].max(initial=days.min())
+    if not blank.any() and rows.last_delay is not None:
+        # With no blanks to mark the future, the corner of the triangle is filled with zeros.
+        latest = max(
+            days.max(),
+            reports[row_day, changed.shape[1] - 1 - changed[:, ::-1].argmax(axis=1)][
+                changed.any(axis=1)
+            ].max(initial=days.max()),
+        )
+        last = min(last, latest)
+    past = (reports <= last) & (reports >= days[:, None])
+    if cumulative:
+        keep = (past[row_day] & ~(blank & (rows.last_delay is None))) | changed
+    else:
+        # Where no zero is ever written, a blank stands for one.
+        keep = changed | (past[row_day] & blank) if (counts == 0).any() else changed
+    row, column = np.nonzero(keep)
+    cells = replace(
+        rows.take(row),
+        report=reports.astype(np.int32)[row_day[row], column],
+        count=counts[keep].astype(np.float64),
+        first_listed=_first_listed(rows, row_day),
+    )
+    if cumulative:
+        return differenced(cells)
+    if options.cumulative is None:
+        warn_if_cumulative(cells)
+    # The zeros were skipped, but their dates still tell how far the table reaches.
+    day, column = np.nonzero(past & (listed | (not (counts == 0).any())))
+    assert cells.count is not None
+    return replace(
+        cells,
+        reference=np.append(cells.reference, days[day].astype(np.int32)),
+        report=np.append(cells.report, reports[day, column].astype(np.int32)),
+        group=np.append(cells.group, np.zeros(len(day), np.int32)),
+        count=np.append(cells.count, np.zeros(len(day))),
+    )
+
+
+def _first_listed(rows: Records, row_day: NDArray[np.intp]) -> Days | None:
+    """Where every group has all its dates from its first on, the earlier ones are not zeros."""
+    dates = int(row_day.max()) + 1
+    first = np.full(len(rows.groups), np.iinfo(np.int32).max, np.int64)
+    np.minimum.at(first, rows.group, rows.reference)
+    expected = dates - np.searchsorted(np.unique(rows.reference), first)
+    complete = (np.bincount(rows.group) == expected).all()
+    return first if complete and first.min() < first.max() else None
