@@ -1,0 +1,53 @@
+#pragma once
+
+#include "hazard/ascent.hpp"
+#include "hazard/curvature.hpp"
+#include "hazard/precision.hpp"
+#include "random/random.hpp"
+
+namespace belated::hazard {
+
+// The slope of the hyperparameters' log posterior, with the effects integrated out.
+struct MarginalSlope {
+  Vector gradient;
+  Vector stiffness;  // a rough, positive stand-in for minus the Hessian's diagonal
+};
+
+// The normal approximation to the effects' posterior, given the hyperparameters.
+class Conditional {
+ public:
+  Conditional(const Problem& problem, const Poll& poll);
+
+  // Finds the mode and the precision there; returns whether the search converged. All that follows
+  // refers to the latest fit.
+  bool fit(const Vector& hyperparameters, const Vector& start);
+
+  const Vector& mode() const { return mode_.at; }
+  const Vector& state() const { return state_; }
+  const Sparse& precision() const { return matrix_; }
+  // Effect x position: the slopes of each effect's distance from the centre of its prior.
+  Sparse innovation_slopes() const;
+
+  MarginalSlope marginal_slope();
+
+  // The state's mean less its mode, estimated from a few mirrored pairs of draws.
+  Vector skew(Random& random);
+  // A draw of the state less its mean. The state is taken as linear in the position: the data pin
+  // down sums of latent counts far better than their terms, and curvature would undo that.
+  Vector deviation(Random& random) const;
+
+ private:
+  void refresh_precision();
+  void add_overdispersion_slope(MarginalSlope& slope);
+
+  const Problem& problem_;
+  const Poll& poll_;
+  Density density_;
+  Curvature curvature_;
+  Precision factor_;
+  Point mode_;
+  Vector state_;
+  Sparse jacobian_, matrix_;
+};
+
+}  // namespace belated::hazard
