@@ -146,7 +146,7 @@ def _holds_dates(column: Column) -> bool:
     if date_share(column, numbers=hinted) >= 0.5:
         return True
     # Keep a date column that cannot be parsed in the running, so that no other takes its place.
-    named = bool({"date", "datum", "onset"} & set(column.words))
+    named = bool({"date", "datum", "onset"} & set(column.words)) or column.words == ("report",)
     return named and any(len(re.findall(r"\d", str(value))) >= 4 for value in column.sample)
 
 

@@ -18,7 +18,8 @@ from .table import Column, first_row, listing
 
 _ENOUGH_CHANGES = 10
 _SAMPLE_ROWS = 20_000
-# A small count that drops out of a table without zeros was withdrawn; a large one was left out.
+# A small count that drops out of a table without zeros was withdrawn. A large one was left out,
+# as was any count of a group that is wholly absent.
 _MOST_WITHDRAWN = 5
 
 
@@ -41,9 +42,9 @@ def differenced(
     totals = _without_repeats(records, column, others)
     assert totals.count is not None
     follows = _follows(totals)
-    if column is not None and column.words == ("confirm",):
-        # epinowcast gives the cases with no reference date by report date, not as a running total.
-        follows &= totals.reference != MISSING
+    # epinowcast gives the cases with no reference date by report date, not as a running total.
+    running = (totals.reference != MISSING) | (column is None or column.words != ("confirm",))
+    follows &= running
     changes = totals.count - np.where(follows, np.roll(totals.count, 1), 0)
     _warn_if_increments(records.name, changes[follows])
     editions, edition = np.unique(totals.report, return_inverse=True)
@@ -53,8 +54,11 @@ def differenced(
     republished = bool(snapshots or repeats or (follows.any() and unbroken.sum() == follows.sum()))
     pieces = [blank]
     if (snapshots or repeats) and totals.count.all():
-        most = np.inf if listed_cases else _MOST_WITHDRAWN
-        gone = np.flatnonzero(_vanishes(totals, edition, unbroken) & (totals.count <= most))
+        vanishes = running & _vanishes(totals, edition, unbroken)
+        if not listed_cases:
+            sender = totals.group.astype(np.int64) * (len(editions) + 1) + edition
+            vanishes &= (totals.count <= _MOST_WITHDRAWN) & np.isin(sender + 1, sender)
+        gone = np.flatnonzero(vanishes)
         report = editions[edition[gone] + 1]
         pieces.append(replace(totals.take(gone), report=report, count=-totals.count[gone]))
         returning = gone[np.roll(follows, -1)[gone]] + 1
@@ -163,4 +167,4 @@ def _vanishes(
     # A report that starts later than the one before has moved its window, unless none ever does.
     moving = np.count_nonzero(np.diff(earliest[:-1]) > 0) > len(earliest) // 4
     covered = earliest[edition + 1] <= totals.reference if moving else True
-    return np.asarray(~np.roll(unbroken, -1) & dated & covered & (edition < len(earliest) - 2))
+    return np.asarray(~np.roll(unbroken, -1) & covered & (edition < len(earliest) - 2))

@@ -74,8 +74,10 @@ def _regular_table(name: str, data: bytes, head: list[str], separator: str) -> T
         return None
     top = kept[grid.find_header(name, [rows[index] for index in kept])]
     headers = grid.header_names(rows[top])
-    foot = _fields(data[-_HEAD_BYTES:].decode(errors="ignore").split("\n")[-5:], separator)
-    if grid.count_footnotes([row for row in foot if grid.filled(row)]):
+    if any(map(grid.is_units, rows[top + 1 : top + 3])):
+        return None
+    foot = _fields(data[-_HEAD_BYTES:].decode(errors="ignore").split("\n")[-grid.FOOT_ROWS :], separator)
+    if grid.count_footnotes([row for row in foot if grid.filled(row)]) or ["```"] in foot:
         return None
     begin = sum(len(line.encode()) + 1 for line in head[: top + 1])
     keys = [str(position) for position in range(len(headers))]

@@ -12,6 +12,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Fixed-width exports pad their text with NULs; a longer run is a hole in the file.
+_PADDING = re.compile(rb'(?<!\0)\0{1,64}(?=[,;|"\t\r\n])')
+_STRAY = re.compile("[\udc80-\udcff]")
 
 
 def to_utf8(name: str, data: bytes, encoding: str | None) -> tuple[bytes, str | None]:
@@ -19,7 +22,10 @@ def to_utf8(name: str, data: bytes, encoding: str | None) -> tuple[bytes, str | 
     guess = None
     encoding = encoding or _marked(data)
     if encoding is None and not _is_utf8(data):
-        encoding = guess = _guess(data)
+        if (mended := _mended(data)) is not None:
+            data, guess = mended, "UTF-8 mixed with cp1252"
+        else:
+            encoding = guess = _guess(data)
     if encoding is not None:
         try:
             data = data.decode(encoding).encode()
@@ -34,7 +40,7 @@ def to_utf8(name: str, data: bytes, encoding: str | None) -> tuple[bytes, str | 
                 f"Give the file's {option('encoding')}, or save it as UTF-8."
             ) from None
     data = data.removeprefix(codecs.BOM_UTF8).rstrip(b"\0\x1a")
-    if b"\0" in data:
+    if b"\0" in data and b"\0" in (data := _PADDING.sub(b"", data)):
         raise DataError(
             f"{name}: the file is not text, Excel, Parquet or Arrow, or is damaged. Save it as CSV."
         )
@@ -58,6 +64,18 @@ def _is_utf8(data: bytes) -> bool:
         return data.isascii() or bool(data.decode())
     except UnicodeDecodeError:
         return False
+
+
+def _mended(data: bytes) -> bytes | None:
+    """UTF-8 into which a few letters of a Windows code page were pasted; else None."""
+    sample = data[:1_000_000].decode(errors="surrogateescape")
+    strays = len(_STRAY.findall(sample))
+    if len(re.findall("[^\0-\x7f]", sample)) < 3 * max(strays, 1):
+        return None
+    return _STRAY.sub(
+        lambda stray: stray[0].encode(errors="surrogateescape").decode("cp1252", "replace"),
+        data.decode(errors="surrogateescape"),
+    ).encode()
 
 
 def _guess(data: bytes) -> str:

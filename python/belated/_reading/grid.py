@@ -18,6 +18,9 @@ Row = Sequence[Any]
 HEAD_ROWS = 100
 FOOT_ROWS = 20
 _HEADER_WORD = re.compile("dat|onset|rep|ref|week|month|count|case|time", re.IGNORECASE)
+_UNIT = re.compile(
+    r"-|[(\[][^\d]*[)\]]|#[a-z][a-z_ +]*|[dmyjt]{2,4}([-/.][dmyjt]{2,4}){2}", re.IGNORECASE
+)
 _TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt\w*|insgesamt|totaal)\b", re.IGNORECASE)
 
 
@@ -27,6 +30,9 @@ def grid_table(name: str, rows: Sequence[Row], numbers: Sequence[int], unit: str
     top = find_header(name, [rows[index] for index in kept[:HEAD_ROWS]])
     headers = header_names(rows[kept[top]])
     body = [index for index in kept[top + 1 :] if not is_furniture(rows[index], headers)]
+    notes = []
+    if body and is_units(rows[body[0]]):
+        notes.append(f"{unit.title()} {numbers[body.pop(0)]:,} was taken for a row of units.")
     feet = body[len(body) - count_footnotes([rows[index] for index in body[-FOOT_ROWS:]]) :]
     body = body[: len(body) - len(feet)]
     if unit == "line":
@@ -45,6 +51,7 @@ def grid_table(name: str, rows: Sequence[Row], numbers: Sequence[int], unit: str
     table = Table(
         name, headers, len(body), load, lambda row: (name, f"{unit} {numbers[body[row]]:,}")
     )
+    table.notes += notes
     if feet:
         table.notes.append(
             f"{unit.title()} {numbers[feet[0]]:,} ({quote(filled(rows[feet[0]])[0])}) "
@@ -57,9 +64,7 @@ def find_header(name: str, rows: Sequence[Row]) -> int:
     """The index of the row of column names, among the first rows."""
     if not any(filled(row) for row in rows):
         raise DataError(f"{name}: the file is empty. Give a table with a header and a row a case.")
-    dates = date_cells(rows, numbers=False)
-    if sum(map(bool, dates)) <= len(rows) // 4:
-        dates = date_cells(rows, numbers=True)
+    dates = _likely_dates(rows)
     tally = Counter(position for row in dates for position in row)
     dated = {position for position, cells in tally.items() if 3 * cells > max(tally.values())}
     if sum(map(bool, dates)) <= len(rows) // 4:
@@ -106,6 +111,12 @@ def date_cells(rows: Sequence[Row], numbers: bool) -> list[set[int]]:
     return [{position for position, cell in enumerate(row[:50]) if is_date(cell)} for row in rows]
 
 
+def _likely_dates(rows: Sequence[Row]) -> list[set[int]]:
+    """Bare numbers count as dates only where hardly any are written otherwise."""
+    dates = date_cells(rows, numbers=False)
+    return dates if sum(map(bool, dates)) > len(rows) // 4 else date_cells(rows, numbers=True)
+
+
 def header_names(row: Row) -> list[str]:
     return [" ".join(str(cell).replace("\ufeff", "").split()) for cell in row]
 
@@ -113,14 +124,20 @@ def header_names(row: Row) -> list[str]:
 def is_furniture(row: Row, headers: Sequence[str]) -> bool:
     """A blank row, a comment, or the header again, as in files that were joined."""
     cells = filled(row)
-    if not cells or (len(cells) == 1 and str(row[0]).startswith("# ")):
+    if not cells or (len(cells) == 1 and str(row[0]).startswith(("# ", "```"))):
         return True
     return str(row[0]).strip("\ufeff ") == headers[0] and header_names(row) == headers
 
 
+def is_units(row: Row) -> bool:
+    """A second header row, of units, date formats or tags."""
+    cells = filled(row)
+    return bool(cells) and all(_UNIT.fullmatch(str(cell).strip()) for cell in cells)
+
+
 def count_footnotes(rows: Sequence[Row]) -> int:
     """How many of the last rows are totals or remarks."""
-    dates = date_cells(rows, numbers=False)
+    dates = _likely_dates(rows)
     for count, (row, dated) in enumerate(zip(reversed(rows), reversed(dates), strict=True)):
         cells = filled(row)
         first = str(cells[0]).strip()

@@ -91,8 +91,8 @@ def long_records(table: Table, options: Options, parts: Parts | None) -> Records
         _check_overlap(records, parts)
     if count is not None:
         check_pooling(records, records.count, others)
-        if options.cumulative is None:
-            warn_if_cumulative(records)
+    if options.cumulative is None and (count or columns.is_snapshot_name(origins[-1].column)):
+        warn_if_cumulative(records)
     return records
 
 

@@ -52,7 +52,7 @@ def place(records: Records, pairs: Pairs, options: Options) -> Timeline:
     # Missing dates borrow a real one, which keeps the arithmetic in range; their fate ignores it.
     reference = np.where(has_reference, pairs.reference, pairs.reference[dated][0])
     report = np.where(has_report, pairs.report, pairs.report[dated][0])
-    grain = spacing(reference[dated], records.reference_precision, options.step)
+    grain = _grain(reference[dated], report[dated], records, options)
     step = _step(records, grain, options)
     periods, earliest = _reference_periods(records, pairs, reference, report, grain, step, options)
     if grain == "day":
@@ -88,6 +88,15 @@ def place(records: Records, pairs: Pairs, options: Options) -> Timeline:
         periods, first, last - first + 1, now, labelled, closed_days,
         row - first, report_step - first, fate,
     )  # fmt: skip
+
+
+def _grain(reference: Days, report: Days, records: Records, options: Options) -> Step:
+    """What the reference dates label. Where they are too few to tell, the reports may."""
+    grain = spacing(reference, records.reference_precision, None)
+    if grain == "day" and options.step not in (None, "day"):
+        dates = reference if len(np.unique(reference)) > 2 else np.append(reference, report)
+        return spacing(dates, "day", options.step)
+    return grain
 
 
 def _step(records: Records, grain: Step, options: Options) -> Step:
