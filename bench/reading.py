@@ -22,7 +22,7 @@ from pyarrow import csv
 import belated
 
 DAYS = pd.date_range("2022-01-01", periods=800)
-FORMATS = {"ISO dates": "%Y-%m-%d", "US dates": "%m/%d/%Y", "timestamps": None}
+FORMATS = {"ISO dates": "%Y-%m-%d", "timestamps": None}
 
 
 def write_line_list(path: Path, rows: int, date_format: str | None) -> None:

@@ -59,10 +59,11 @@ class History:
         """What was known at step `stop - 1`, when row `first` was the start."""
         ledger = np.zeros((len(Fate), stop - first + 1), np.int64)
         ledger[:, :-1] = self.ledger[:, first:stop]
-        earlier = self.ledger[:, :first].sum(axis=1)
-        earlier[Fate.BEFORE_START] += earlier[Fate.MISSING_REFERENCE]
-        earlier[Fate.MISSING_REFERENCE] = 0
-        ledger[:, 0] += earlier
+        if first:
+            earlier = self.ledger[:, :first].sum(axis=1)
+            earlier[Fate.BEFORE_START] += earlier[Fate.MISSING_REFERENCE]
+            earlier[Fate.MISSING_REFERENCE] = 0
+            ledger[:, 0] += earlier
         return History(
             report_days=self.report_days[first:stop],
             unfinished=self.unfinished[first:stop],

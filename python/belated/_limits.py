@@ -4,6 +4,7 @@ from ._errors import DataError
 
 MAX_DATES = 40_000
 MAX_DELAY = 2_000
+MAX_COLUMNS = 5_000
 MAX_GROUPS = 1_000_000
 MAX_CELLS = 500_000_000
 """Groups x dates x delays: 2 GB of counts."""

@@ -42,9 +42,10 @@ class Schedule:
         closed[: len(self.silent)] = self.silent[: len(closed)]
         if self.first_day is None:
             return closed
-        weekday = weekdays(self.first_day + np.arange(len(closed)))
+        weekday = weekdays(np.arange(self.first_day, self.first_day + len(closed)))
         if self.report_days is not None:
-            return closed | ~np.isin(weekday, self.report_days)
+            closed |= np.array([day not in self.report_days for day in range(7)])[weekday]
+            return closed
         seen = weekday[:steps][self.active]
         if len(seen) >= _WEEKLY_EVIDENCE and (seen == seen[0]).all():
             closed |= weekday != seen[0]

@@ -3,7 +3,7 @@
 A *day number* counts days from 1970-01-01. A *period number* counts steps likewise.
 """
 
-from typing import Literal
+from typing import Literal, cast
 
 import numpy as np
 import pandas as pd
@@ -86,7 +86,7 @@ def to_dates(days: ArrayLike) -> pd.DatetimeIndex:
 
 
 def to_date(day: int) -> pd.Timestamp:
-    return to_dates([day])[0]
+    return cast(pd.Timestamp, pd.Timestamp(np.datetime64(int(day), "D").astype(_DATE_TYPE)))
 
 
 def day_text(day: int) -> str:

@@ -92,7 +92,7 @@ class Triangle:
         if history is None:
             cells = np.where(pending, np.uint8(Cell.PENDING), known)
         else:
-            cells = cell_states(history.schedule.closed(self.max_delay), known == Cell.MASKED)
+            cells = cell_states(history.schedule.closed(self.max_delay), known == Cell.MASKED.value)
         missing = self._missing_reference
         if missing is not None:
             missing = missing[:, first:stop].copy() if missing[:, first:stop].any() else None
@@ -180,7 +180,8 @@ class Triangle:
         first_rows = (
             np.zeros_like(report_days) if self._history is None else self._history.first_row
         )
-        if stop == 0 or first_rows[stop - 1] >= stop or day > self._last_day():
+        later = day > report_days[-1] and day > self._last_day()
+        if stop == 0 or first_rows[stop - 1] >= stop or later:
             earliest = report_days[np.argmax(first_rows <= np.arange(len(first_rows)))]
             raise ValueError(
                 f"The triangle cannot be taken as of {day_text(day)}: its reports run from "
@@ -222,17 +223,19 @@ class Triangle:
 
 
 def by_report_step(values: NDArray[Scalar], delays: int) -> NDArray[Scalar]:
-    """Reference date x delay: a read-only view of the value for each cell's report step."""
-    return np.lib.stride_tricks.sliding_window_view(values, delays)
+    """Reference date x delay: a view of the value for each cell's report step."""
+    shape = (len(values) - delays + 1, delays)
+    return np.ndarray(shape, values.dtype, values, strides=values.strides * 2)
 
 
 def cell_states(closed: NDArray[np.bool_], masked: NDArray[np.bool_]) -> NDArray[np.uint8]:
     """The cells, from the closed report steps and a mask by group, reference date and delay."""
     _, dates, delays = masked.shape
-    future = np.arange(len(closed)) >= dates
-    states = np.where(closed, Cell.CLOSED, np.where(future, Cell.PENDING, Cell.OBSERVED))
-    return np.where(
-        masked & ~by_report_step(future, delays),
-        np.uint8(Cell.MASKED),
-        by_report_step(states.astype(np.uint8), delays),
-    )
+    states = np.full(len(closed), Cell.OBSERVED.value, np.uint8)
+    states[dates:] = Cell.PENDING.value
+    states[closed] = Cell.CLOSED.value
+    cells = np.empty(masked.shape, np.uint8)
+    cells[:] = by_report_step(states, delays)
+    if masked.any():
+        cells[masked & by_report_step(np.arange(len(closed)) < dates, delays)] = Cell.MASKED.value
+    return cells

@@ -272,6 +272,13 @@ def test_a_count_column_of_unknown_name_is_not_overlooked():
     assert belated.read(table.rename(columns={"admissions": "age"}), 3).reported.sum() == len(table)
 
 
+@pytest.mark.parametrize("name", ["deaths", "weekly_cases", "case_total", "No. of deaths"])
+def test_nor_is_it_among_many_strata(name):
+    table = long_table(random_cube(5)).rename(columns={"count": name})
+    with pytest.raises(DataError, match="could hold counts"):
+        belated.read(table.assign(age="0-4", sex="f", state_id=7), 3)
+
+
 def test_adding_a_total_to_its_parts_gets_a_warning():
     parts = long_table(random_cube(6))
     whole = parts.groupby(DATES, as_index=False)["count"].sum().assign(region="land")

@@ -69,6 +69,7 @@ FORMS = {
     "quotes": lambda text: re.sub(r"[^,\n]+", r'"\g<0>"', text),
     "quotes after spaces": lambda text: re.sub(r",([^,\n]+)", r', "\1"', text),
     "trailing separators": lambda text: text.replace("\n", ",,\n").replace(",,\n", "\n", 1),
+    "row names": lambda text: re.sub(r"\n(?=.)", '\n"7",', text),
     "notes": lambda text: text.replace("\n", ',"one, two\nthree"\n'),
 }
 
@@ -166,6 +167,11 @@ def test_line_numbers_hold_in_large_files():
         DataError, match=f'"<5" on line {text.count(chr(10)) + 1:,}, which is not a'
     ):
         read_text(text + "2024-03-01,2024-03-01,NA,<5\n")
+
+
+def test_bare_week_numbers_are_weeks_in_every_column():
+    triangle = read_text("epiweek,issue,value\n202405,202406,3\n202405,202407,5\n")
+    assert (triangle.step, triangle.counts[0, 0].tolist()) == ("week", [0, 3, 2])
 
 
 def test_the_order_may_be_given_or_shown_by_any_column():

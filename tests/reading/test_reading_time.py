@@ -94,7 +94,9 @@ def test_every_week_has_had_as_long_as_the_unfinished_last():
 @pytest.mark.parametrize("label", [0, 6], ids=["first day", "last day"])
 def test_weekly_events_reported_daily_keep_their_labels(label):
     cases = outbreak(dates=66)
-    weekly = cases.assign(onset=cases.onset - pd.to_timedelta(cases.onset.dt.day_of_week - label, "D"))
+    weekly = cases.assign(
+        onset=cases.onset - pd.to_timedelta(cases.onset.dt.day_of_week - label, "D")
+    )
     triangle = belated.read(weekly, 3)
     assert (triangle.step, triangle.unfinished) == ("week", True)
     assert triangle.reference_dates[0] == days(label)

@@ -13,12 +13,13 @@ from .._limits import MAX_DELAY
 from .._steps import STEPS, Step, check_weekday
 from .._triangle import Triangle
 from .long import long_records
+from .matrix import matrix_records
 from .options import Options, as_tuple, check_report_days
 from .records import Records
 from .snapshots import open_several
 from .sources import open_table
 from .tally import tally
-from .wide import find_layout, matrix_records, wide_records
+from .wide import find_layout, wide_records
 
 
 def read(

@@ -30,7 +30,7 @@ _COUNT = re.compile(
 
 def date_columns(table: Table, taken: Sequence[Column] = ()) -> list[Column]:
     """The columns that could be the reference or the report date."""
-    free = [c for c in table.columns if c not in taken and not _has(c, _BIRTH)]
+    free = [c for c in table.columns if c not in taken and not has_word(c, _BIRTH)]
     found = [column for column in free if _holds_dates(column)]
     if not found and not taken:
         # Excel serial numbers under headers that give no hint.
@@ -85,7 +85,7 @@ def find_count(table: Table, options: Options, taken: Sequence[Column]) -> Colum
         found = [c for c in found if is_cumulative_name(c) == options.cumulative] or found
     if len(found) > 1:
         found = [column for column in found if column.words in (("confirm",), ("count",))] or found
-    if len(found) > 1:
+    if len({column.name for column in found}) > 1:
         raise table.error(
             f"the counts could be in {listing(column.name for column in found)}. "
             f"Say which with {option('count')}."
@@ -104,17 +104,18 @@ def find_delay(table: Table) -> Column | None:
 
 def is_count_name(column: Column) -> bool:
     name = "".join(column.words)
-    # A line list may have a yes-or-no column called "confirmed".
-    return bool(_COUNT.fullmatch(name)) and (
-        name not in ("confirmed", "value", "n")
-        or (
-            any(is_whole(value) and not isinstance(value, bool) for value in column.sample)
-            and (
-                name != "confirmed"
-                or not {str(v) for v in column.sample} <= {"0", "1", "0.0", "1.0"}
-            )
-        )
-    )
+    if name == "confirmed":
+        return could_be_counts(column)
+    if name in ("value", "n"):
+        return any(is_whole(value) and not isinstance(value, bool) for value in column.sample)
+    return bool(_COUNT.fullmatch(name))
+
+
+def could_be_counts(column: Column) -> bool:
+    """It holds whole numbers, and not merely the 0 and 1 of a yes-or-no question."""
+    flags = {"0", "1", "0.0", "1.0", "False", "True"}
+    texts = {str(value).strip() for value in column.sample}
+    return all(map(is_whole, column.sample)) and not texts <= flags
 
 
 def is_serial(column: Column) -> bool:
@@ -128,7 +129,7 @@ def is_serial(column: Column) -> bool:
 
 
 def is_cumulative_name(column: Column) -> bool:
-    return column.words != ("new", "confirm") and _has(column, _CUMULATIVE)
+    return column.words != ("new", "confirm") and has_word(column, _CUMULATIVE)
 
 
 def is_snapshot_name(column: Column) -> bool:
@@ -142,7 +143,7 @@ def _given(table: Table, name: object, standard: str) -> Column | None:
 
 
 def _holds_dates(column: Column) -> bool:
-    hinted = _has(column, _DATE) or bool(lateness(column))
+    hinted = has_word(column, _DATE) or bool(lateness(column))
     if date_share(column, numbers=hinted) >= 0.5:
         return True
     # Keep a date column that cannot be parsed in the running, so that no other takes its place.
@@ -152,7 +153,7 @@ def _holds_dates(column: Column) -> bool:
 
 def lateness(column: Column) -> int:
     """0 for an event, 1 for a report, 2 for a snapshot, which is later still."""
-    return 2 if is_snapshot_name(column) else int(_has(column, _REPORT))
+    return 2 if is_snapshot_name(column) else int(has_word(column, _REPORT))
 
 
 def _narrow(columns: list[Column], partner: Column | None) -> list[Column]:
@@ -162,8 +163,8 @@ def _narrow(columns: list[Column], partner: Column | None) -> list[Column]:
 
 
 def _only(table: Table, role: str, best: list[Column], found: list[Column]) -> Column:
-    if len(best) == 1:
-        return best[0]
+    if len({column.name for column in best}) == 1:
+        return best[0] if len(best) == 1 else table.column(best[0].name)
     if not found:
         raise table.error(
             f"none of the columns ({listing(table.headers)}) seems to hold the {role} date. "
@@ -175,5 +176,5 @@ def _only(table: Table, role: str, best: list[Column], found: list[Column]) -> C
     )
 
 
-def _has(column: Column, pattern: re.Pattern[str]) -> bool:
+def has_word(column: Column, pattern: re.Pattern[str]) -> bool:
     return any(pattern.search(word) for word in column.words)

@@ -63,12 +63,7 @@ def differenced(
         pieces.append(replace(totals.take(gone), report=report, count=-totals.count[gone]))
         returning = gone[np.roll(follows, -1)[gone]] + 1
         changes[returning] = totals.count[returning]
-    pieces.append(replace(totals, count=changes))
-    joined = {
-        name: np.concatenate([getattr(piece, name) for piece in pieces])
-        for name in ("reference", "report", "group", "count")
-    }
-    return replace(records, republished=republished, **joined)  # type: ignore[arg-type]
+    return replace(totals, count=changes, republished=republished).joined(*pieces)
 
 
 def warn_if_cumulative(records: Records) -> None:

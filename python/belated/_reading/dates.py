@@ -16,14 +16,15 @@ from .._date_text import TIME_OF_DAY, Order, Unordered, Written, is_missing, par
 from .._errors import DataError
 from .._steps import Step
 from .options import option
-from .table import Column, first_row, quote
+from .table import Codes, Column, first_row, quote
 
 MISSING = np.iinfo(np.int32).min
 """The day number of a missing date."""
 
 _DAY_RANGE = (-719_162, 2_932_896)  # The years 1 to 9999.
 _MANY_ROWS = 5_000
-_WEEK = re.compile("week|woche|semaine|semana|^[ck]w$|^wk$")
+_ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d[T ]")
+_WEEK = re.compile("week|woche|semaine|semana|\\b([ck]w|wk)\\b")
 _ORDER_NAMES = {"dmy": "day/month/year", "mdy": "month/day/year", "ymd": "year/month/day"}
 _SAY_WHICH = "Say which with dayfirst=True (--dayfirst) or dayfirst=False (--monthfirst)."
 
@@ -41,7 +42,7 @@ class Dates:
 @dataclass(frozen=True)
 class _Parsed:
     column: Column
-    codes: NDArray[np.intp]
+    codes: Codes
     values: list[Written | Unordered | None]
     """By code; None is a missing date."""
 
@@ -70,7 +71,8 @@ def date_share(column: Column, numbers: bool) -> float:
         return 1.0
     if column.values.dtype.kind in "iufb" and not numbers:
         return 0.0
-    parsed = [parse_date(value, bare=_bare(column)) for value in column.sample[:30]]
+    bare = _bare(column)
+    parsed = [parse_date(value, bare=bare) for value in column.sample[:30]]
     dates = sum(
         each is not None and (numbers or not (isinstance(each, Written) and each.from_number))
         for each in parsed
@@ -79,7 +81,9 @@ def date_share(column: Column, numbers: bool) -> float:
 
 
 def _bare(column: Column) -> Step:
-    return "week" if any(_WEEK.search(word) for word in column.words) else "month"
+    """Whether 2024-05 is a week: it is in a table that speaks of weeks, unless called a month."""
+    weekly = _WEEK.search(" ".join(column.table.headers).lower().replace("_", " "))
+    return "week" if weekly and "month" not in column.words else "month"
 
 
 def _typed_days(column: Column) -> NDArray[np.int32] | None:
@@ -97,7 +101,7 @@ def _typed_days(column: Column) -> NDArray[np.int32] | None:
 
 
 def _parse(column: Column, week_start: int | None) -> _Parsed:
-    codes, distinct = column.distinct(_without_times(column))
+    codes, distinct = _distinct(column)
     bare = _bare(column)
     if week_start is None:
         week_start = 6 if "mmwr" in "".join(column.words) else 0
@@ -116,24 +120,30 @@ def _parse(column: Column, week_start: int | None) -> _Parsed:
     return parsed
 
 
-def _without_times(column: Column) -> pd.Series[Any] | None:
-    """Times of day make every value distinct, so cut them off in bulk."""
+def _distinct(column: Column) -> tuple[Codes, list[Any]]:
+    """Times of day make every value distinct, so in a long column they are cut off in bulk."""
     if column.table.rows < _MANY_ROWS or not any(":" in str(value) for value in column.sample):
-        return None
+        return column.distinct()
     import pyarrow as pa
     import pyarrow.compute as pc
 
     try:
         text = pa.array(column.values, from_pandas=True)
-        if pc.all(
-            pc.match_substring_regex(text, r"^(\d{4}-\d\d-\d\d([T ]\d\d:|$)|\D{0,10}$)")
-        ).as_py():
-            text = pc.utf8_slice_codeunits(text, 0, 10)
-        else:
-            text = pc.replace_substring_regex(text, TIME_OF_DAY, " 0:00", max_replacements=1)
+        if _ISO_DAY.fullmatch(str(column.sample[0])[:11]):
+            heads = pc.binary_slice(
+                text.cast(pa.large_binary() if "large" in str(text.type) else pa.binary()), 0, 11
+            )
+            codes, found = column.distinct(pd.Series(pd.arrays.ArrowExtensionArray(heads)))
+            days = [head.decode(errors="replace") for head in found[:-1]]
+            if all(
+                len(head) < 11 or _ISO_DAY.fullmatch(day)
+                for head, day in zip(found, days, strict=False)
+            ):
+                return codes, [*(day[:10] for day in days), None]
+        text = pc.replace_substring_regex(text, TIME_OF_DAY, " 0:00", max_replacements=1)
     except pa.ArrowException:
-        return None  # Not all text.
-    return pd.Series(pd.arrays.ArrowExtensionArray(text))
+        return column.distinct()  # Not all text.
+    return column.distinct(pd.Series(pd.arrays.ArrowExtensionArray(text)))
 
 
 def _check_half_converted(parsed: _Parsed, distinct: list[Any]) -> None:

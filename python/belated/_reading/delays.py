@@ -100,7 +100,7 @@ def settle_max_delay(
             + (
                 ""
                 if records.open_ended and max_delay == columns
-                else f" {enough} would cover {_COVERED:.0%}."
+                else f" max_delay={enough} would cover {_COVERED:.0%}."
             )
         )
     return max_delay

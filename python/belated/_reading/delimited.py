@@ -6,14 +6,6 @@ import csv
 import io
 import re
 from collections import Counter
-from typing import Any
-
-import numpy as np
-import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
-from numpy.typing import NDArray
-from pyarrow import csv as arrow_csv
 
 from .._errors import DataError
 from . import grid
@@ -33,7 +25,7 @@ def delimited_table(name: str, data: bytes, encoding: str | None) -> Table:
     separator = _separator(head)
     table = None
     if len(data) > _HEAD_BYTES:
-        table = _regular_table(name, data, head, separator)
+        table = _large_table(name, data, head, separator)
     table = table or grid.grid_table(name, *_split(name, data.decode(), separator), "line")
     table.semicolons = separator == ";"
     table.guessed_encoding = guessed
@@ -64,61 +56,23 @@ def _fields(lines: list[str], separator: str) -> list[list[str]]:
     ]
 
 
-def _regular_table(name: str, data: bytes, head: list[str], separator: str) -> Table | None:
+def _large_table(name: str, data: bytes, head: list[str], separator: str) -> Table | None:
     """The fast way, for a file with one row a line and every field in every row; else None."""
-    if separator == " " or not head or any(f'{separator} "' in line for line in head):
+    if separator == " " or any(f'{separator} "' in line or line.count('"') % 2 for line in head):
         return None
     rows = _fields(head, separator)
     kept = [index for index, row in enumerate(rows) if grid.filled(row)]
-    if not kept or any(line.count('"') % 2 for line in head):
+    if len(kept) < 2:
         return None
     top = kept[grid.find_header(name, [rows[index] for index in kept])]
-    headers = grid.header_names(rows[top])
-    if any(map(grid.is_units, rows[top + 1 : top + 3])):
+    last_lines = data[-_HEAD_BYTES:].decode(errors="ignore").split("\n")[-grid.FOOT_ROWS :]
+    foot = [row for row in _fields(last_lines, separator) if grid.filled(row)]
+    if any(map(grid.is_units, rows[top + 1 : top + 3])) or grid.count_footnotes(foot):
         return None
-    foot = _fields(data[-_HEAD_BYTES:].decode(errors="ignore").split("\n")[-grid.FOOT_ROWS :], separator)
-    if grid.count_footnotes([row for row in foot if grid.filled(row)]) or ["```"] in foot:
-        return None
+    from .regular import regular_table
+
     begin = sum(len(line.encode()) + 1 for line in head[: top + 1])
-    keys = [str(position) for position in range(len(headers))]
-    try:
-        cells = arrow_csv.read_csv(
-            pa.BufferReader(pa.py_buffer(data).slice(begin)),
-            arrow_csv.ReadOptions(column_names=keys, use_threads=False),
-            arrow_csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
-            arrow_csv.ConvertOptions(
-                column_types=dict.fromkeys(keys, pa.string()), check_utf8=False
-            ),
-        )
-    except pa.ArrowInvalid:
-        return None
-    if cells.num_rows != data.count(b"\n", begin) + (not data.endswith(b"\n")):
-        return None
-    furniture = _furniture(cells, headers)
-    lines = np.flatnonzero(~furniture) if furniture.any() else range(cells.num_rows)
-
-    def load(position: int) -> pd.Series[Any]:
-        column = cells.column(position)
-        column = column if isinstance(lines, range) else column.take(lines)
-        return pd.Series(pd.arrays.ArrowExtensionArray(column))
-
-    return Table(
-        name, headers, len(lines), load, lambda row: (name, f"line {top + 2 + lines[row]:,}")
-    )
-
-
-def _furniture(cells: pa.Table, headers: list[str]) -> NDArray[np.bool_]:
-    """By row: blank, a comment, or the header again."""
-    first = pc.ascii_trim_whitespace(cells.column(0))
-    blank = pc.or_(pc.equal(first, ""), pc.starts_with(first, "# ")).to_numpy().copy()
-    for column in cells.columns[1:]:
-        if (rows := np.flatnonzero(blank)).size:
-            blank[rows] = pc.equal(pc.utf8_trim_whitespace(column.take(rows)), "").to_numpy()
-    repeated = pc.is_in(first, pa.array([headers[0], "\ufeff" + headers[0]])).to_numpy().copy()
-    for column, header in zip(cells.columns[1:], headers[1:], strict=True):
-        if (rows := np.flatnonzero(repeated)).size:
-            repeated[rows] = pc.equal(pc.utf8_trim_whitespace(column.take(rows)), header).to_numpy()
-    return np.asarray(blank | repeated)
+    return regular_table(name, data, begin, separator, rows[top:], first_line=top + 2)
 
 
 def _split(name: str, text: str, separator: str) -> tuple[list[list[str]], list[int]]:

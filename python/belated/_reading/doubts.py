@@ -10,39 +10,40 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .._errors import warn
-from .columns import is_serial
+from .columns import could_be_counts, has_word, is_serial
 from .numbers import is_whole
 from .options import option
 from .records import Records
 from .strata import read_levels
 from .table import Column, quote
 
-_PERSONAL = re.compile(
-    r"^(id|age|alter|leeftijd|dob|case|patient|record|row|nr|no)$|(case|patient)id"
-)
-_NO_COUNT = re.compile(
-    r"year|week|month|day|delay|lag|zip|code|fips|district|region|group|sex|index"
+_IDENTIFIER = re.compile(r"^(id|dob|case|patient|record|row|nr|no)$|(case|patient)id")
+_AGE = re.compile(r"^(age|alter|leeftijd)$")
+_LABEL = re.compile(r"year|week|month|day|delay|lag|zip|code|fips|district|region|group|sex|index")
+_TALLY = re.compile(
+    r"cases|deaths|counts?$|total|admissions|hospitali[sz]ations|infections|visits|incidence|anzahl"
 )
 _TOTAL = re.compile(r"0+\+|all( ages)?|total|overall|gesamt|insgesamt|totaal", re.IGNORECASE)
 _ENOUGH_ROWS = 20
+# With more columns than these, the rows of a line list differ too.
 _MOST_STRATA = 2
+_MOST_STRATA_BESIDE_A_TALLY = 8
 
 
 def check_line_list(records: Records, others: Sequence[Column]) -> None:
     """Refuse to count rows where a column of another name seems to hold the counts."""
     others = [column for column in others if not is_serial(column)]
-    if len(others) > _MOST_STRATA + 1:
-        return
     for column in others:
-        if any(_PERSONAL.search(word) or _NO_COUNT.search(word) for word in column.words):
+        if has_word(column, _TALLY):
+            most = _MOST_STRATA_BESIDE_A_TALLY
+        elif any(has_word(column, pattern) for pattern in (_IDENTIFIER, _AGE, _LABEL)):
             continue
-        values = column.sample
-        if not values or not all(is_whole(each) and not isinstance(each, bool) for each in values):
-            continue
-        if {str(each).strip() for each in values} <= {"0", "1", "0.0", "1.0"}:
+        else:
+            most = _MOST_STRATA
+        if len(others) - 1 > most or not could_be_counts(column):
             continue
         rest = [each for each in others if each is not column]
-        if any(_is_personal(each) for each in rest) or _repeats(records, rest):
+        if any(map(_is_personal, rest)) or _repeats(records, rest):
             continue
         doubt = (
             f"{quote(column.name)} could hold counts, as no two rows have the same dates. If so, "
@@ -75,7 +76,15 @@ def check_pooling(
 
 
 def _is_personal(column: Column) -> bool:
-    return "group" not in column.words and any(_PERSONAL.search(word) for word in column.words)
+    """An identifier, or an age in years."""
+    distinct = len(set(map(str, column.sample)))
+    if has_word(column, _AGE):
+        return distinct > min(20, len(column.sample) // 2) and all(map(is_whole, column.sample))
+    return (
+        has_word(column, _IDENTIFIER)
+        and not has_word(column, _TALLY)
+        and distinct == len(column.sample)
+    )
 
 
 def _repeats(records: Records, columns: Sequence[Column]) -> bool:

@@ -36,6 +36,8 @@ def grid_table(name: str, rows: Sequence[Row], numbers: Sequence[int], unit: str
     feet = body[len(body) - count_footnotes([rows[index] for index in body[-FOOT_ROWS:]]) :]
     body = body[: len(body) - len(feet)]
     if unit == "line":
+        if _has_row_names(headers, [rows[index] for index in body[:HEAD_ROWS]]):
+            headers = ["", *headers]
         for index in body:
             if filled(rows[index][len(headers) :]):
                 raise DataError(
@@ -115,6 +117,15 @@ def _likely_dates(rows: Sequence[Row]) -> list[set[int]]:
     """Bare numbers count as dates only where hardly any are written otherwise."""
     dates = date_cells(rows, numbers=False)
     return dates if sum(map(bool, dates)) > len(rows) // 4 else date_cells(rows, numbers=True)
+
+
+def _has_row_names(headers: list[str], rows: list[Row]) -> bool:
+    """R's write.table gives its first column no header, so that each name stands one too early."""
+    if not rows or any(len(row) != len(headers) + 1 for row in rows):
+        return False
+    dated = set().union(*date_cells(rows[:10], numbers=False))
+    named = {position for position, header in enumerate(headers) if _HEADER_WORD.search(header)}
+    return len(dated & {position + 1 for position in named}) > len(dated & named)
 
 
 def header_names(row: Row) -> list[str]:

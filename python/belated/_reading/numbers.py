@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from .._date_text import is_missing, plain
 from .._limits import MAX_COUNT
 from .options import option
-from .table import Column, first_row
+from .table import Codes, Column, first_row
 
 _SPACED = re.compile(r"(?<=\d)[ '\u2019_](?=\d{3}(?!\d))")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
@@ -98,7 +98,7 @@ def _decimal_mark(texts: list[str], whole: bool, semicolons: bool) -> str | None
 
 
 def _convert(
-    column: Column, codes: NDArray[np.intp], values: list[object], decimal: str
+    column: Column, codes: Codes, values: list[object], decimal: str
 ) -> NDArray[np.float64]:
     numbers = np.full(len(values), np.nan)
     for code, value in enumerate(values):

@@ -43,7 +43,7 @@ def find_pairs(records: Records) -> Pairs:
     found = []
     for part in parts:
         both = np.column_stack([records.reference[part], records.report[part]])
-        of_row[part], distinct = pd.factorize(both.view(np.int64).ravel())
+        of_row[part], distinct = pd.factorize(both.view(np.int64).ravel(), size_hint=1 << 12)
         found.append(distinct)
     codes, keys = pd.factorize(np.concatenate([np.empty(0, np.int64), *found]))
     cases, volume, listed = np.zeros((3, len(keys)))

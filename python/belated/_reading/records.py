@@ -52,6 +52,17 @@ class Records:
             count=None if self.count is None else self.count[rows],
         )
 
+    def joined(self, *others: Records) -> Records:
+        """With the rows of other records of the same table."""
+        parts = (self, *others)
+        return replace(
+            self,
+            reference=np.concatenate([part.reference for part in parts]),
+            report=np.concatenate([part.report for part in parts]),
+            group=np.concatenate([part.group for part in parts]),
+            count=np.concatenate([part.count for part in parts if part.count is not None]),
+        )
+
     def error(self, message: str) -> DataError:
         return DataError(f"{self.name}: {message}")
 

@@ -16,13 +16,14 @@ from typing import Any
 import pandas as pd
 
 from .._errors import DataError
+from .._limits import MAX_COLUMNS
 from . import grid
 from .options import option
 from .table import Table, listing, quote
 
 _DECOMPRESSORS: dict[bytes, Any] = {
     b"\x1f\x8b": gzip.decompress,
-    b"BZh91AY": bz2.decompress,
+    **{b"BZh%d1AY" % level: bz2.decompress for level in range(1, 10)},
     b"\xfd7zXZ": lzma.decompress,
 }
 _ZIP = b"PK\x03\x04"
@@ -40,7 +41,9 @@ def open_table(source: Any, encoding: str | None = None, sheet: str | None = Non
     elif hasattr(source, "__arrow_c_stream__") and not isinstance(source, pd.Series):
         import pyarrow as pa
 
-        table = _arrow_table("the table", pa.table(source))
+        # polars' own conversion avoids the string views that older Arrow cannot cast.
+        cells = source.to_arrow() if hasattr(source, "to_arrow") else source
+        table = _arrow_table("the table", pa.table(cells))
     elif hasattr(source, "collect_schema"):
         return open_table(source.collect())
     elif hasattr(source, "read"):
@@ -52,6 +55,11 @@ def open_table(source: Any, encoding: str | None = None, sheet: str | None = Non
         raise TypeError(
             f"Cannot read a {type(source).__name__}. Give a path, an open file, a pandas, polars "
             "or Arrow table, a NumPy matrix, or several snapshots in a list or a dict by date."
+        )
+    if len(table.headers) > MAX_COLUMNS:
+        raise table.error(
+            f"there are {len(table.headers):,} columns; the limit is {MAX_COLUMNS:,}. "
+            "Remove those that are not needed, or give the table in long form."
         )
     if not table.rows:
         raise table.error(f"there are no rows below the header ({listing(table.headers)}).")
@@ -73,7 +81,11 @@ def _frame_table(frame: pd.DataFrame) -> Table:
     def locate(row: int) -> tuple[str, str]:
         return "the table", f"the row with index {labels[row]}"
 
-    return Table("the table", headers, len(frame), lambda position: frame.iloc[:, position], locate)
+    def load(position: int) -> pd.Series[Any]:
+        unique = frame.columns.is_unique and frame.columns.nlevels == 1
+        return frame[frame.columns[position]] if unique else frame.iloc[:, position]
+
+    return Table("the table", headers, len(frame), load, locate)
 
 
 def _arrow_table(name: str, cells: Any) -> Table:

@@ -16,6 +16,8 @@ from numpy.typing import NDArray
 from .._date_text import is_missing, plain
 from .._errors import DataError
 
+Codes = NDArray[np.signedinteger]
+
 _SAMPLE = 60
 
 
@@ -79,15 +81,29 @@ class Column:
     def sample(self) -> list[Any]:
         """Some values that are not missing, from the whole length of the column."""
         for size in (_SAMPLE, 50 * _SAMPLE):
-            spread = self.values.iloc[:: max(1, self.table.rows // size)].tolist()
+            spread = self._every(max(1, self.table.rows // size))
             if present := [value for value in spread if not is_missing(value)]:
                 break
         return present[: 2 * _SAMPLE]
 
-    def distinct(self, values: pd.Series[Any] | None = None) -> tuple[NDArray[np.intp], list[Any]]:
+    def _every(self, stride: int) -> list[Any]:
+        values = self.values.array
+        if isinstance(values, pd.arrays.ArrowExtensionArray) and stride > 1000:
+            # A strided slice would first join all of Arrow's chunks.
+            return [values[row] for row in range(0, len(values), stride)]
+        return list(values[::stride].tolist())
+
+    def distinct(self, values: pd.Series[Any] | None = None) -> tuple[Codes, list[Any]]:
         """Each row's index into the distinct values, of which the last is None for missing ones."""
+        values = self.values if values is None else values
+        if isinstance(values.array, pd.Categorical):
+            coded = values.array.codes
+            present = np.zeros(len(values.array.categories) + 1, bool)
+            present[coded] = True
+            if present[:-1].all():
+                return coded, [*values.array.categories.tolist(), None]
         try:
-            codes, found = pd.factorize(self.values if values is None else values)
+            codes, found = pd.factorize(values)
         except (TypeError, NotImplementedError) as error:
             raise self.table.error(
                 f"{quote(self.name)} holds lists or other nested values. Give one value a cell."

@@ -43,6 +43,8 @@ class Timeline:
 
 def place(records: Records, pairs: Pairs, options: Options) -> Timeline:
     dated = pairs.dated
+    if not pairs.listed.any():
+        raise records.error("every count is blank. Fill in those that have been reported.")
     if not dated.any():
         raise records.error(
             "no row has both a reference date and a report date. "

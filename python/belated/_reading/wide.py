@@ -5,21 +5,17 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from .._date_text import Written, check_date, last_days, parse_date, plain
-from .._errors import DataError
-from .._limits import MAX_COUNT, check_triangle
+from .._date_text import Written, last_days, parse_date, plain
 from .._steps import Days, Step
 from . import columns
-from .cumulative import differenced, warn_if_cumulative
 from .dates import MISSING, read_dates
 from .doubts import check_pooling
-from .numbers import faulty_counts, read_counts
+from .melt import melt
+from .numbers import read_counts
 from .options import Options
 from .periods import after_delays, spacing
 from .records import Records
@@ -111,53 +107,7 @@ def wide_records(table: Table, layout: Layout, options: Options) -> Records:
     others = [c for c in table.columns if c not in (*by, reference, *layout.columns)]
     if not cumulative:
         check_pooling(records, np.nansum(counts, axis=1), others)
-    return _melted(records, counts, row_day, reports, cumulative, options)
-
-
-def matrix_records(matrix: NDArray[Any], options: Options) -> Records:
-    """Reference date x delay, or group x reference date x delay. NaN is not yet reported."""
-    if matrix.ndim not in (2, 3) or not matrix.size or matrix.dtype.kind not in "iuf":
-        raise DataError(
-            f"The matrix has shape {matrix.shape} and type {matrix.dtype}; it must hold numbers by "
-            "reference date and delay, or by group, reference date and delay."
-        )
-    if isinstance(matrix, np.ma.MaskedArray):
-        matrix = np.where(np.ma.getmaskarray(matrix), np.nan, matrix.data)
-    groups, dates, delays = (1, *matrix.shape)[-3:]
-    check_triangle(groups, dates, delays)
-    for index, block in enumerate(matrix.reshape(groups, dates, delays)):
-        if (faulty := np.argwhere(faulty_counts(block))).size:
-            raise DataError(
-                f"The matrix has {block[tuple(faulty[0])]} in row {faulty[0, 0]}, column "
-                f"{faulty[0, 1]}{f' of group {index}' * (matrix.ndim == 3)}, but counts must be "
-                f"whole numbers within {MAX_COUNT:,} of 0. Round them, or use NaN for unknown ones."
-            )
-    if options.start is None and options.now is None:
-        raise ValueError(
-            "A matrix has no dates. Give start, that of its first row, or now, its last."
-        )
-    step = options.step or "day"
-    name, offset = ("now", 1 - dates) if options.start is None else ("start", 0)
-    anchor = check_date(name, getattr(options, name), week_start=options.week_start or 0)
-    if step == "month":
-        anchor = int(np.datetime64(anchor, "D").astype("M8[M]").astype("M8[D]").astype(np.int64))
-    days = after_delays(np.array([anchor]), np.arange(dates) + offset, step)
-    row_day = np.tile(np.arange(dates), groups)
-    references = days[row_day].astype(np.int32)
-    label = options.by[0] if options.by else "group"
-    records = Records(
-        "the matrix",
-        references,
-        references,
-        np.repeat(np.arange(groups, dtype=np.int32), dates),
-        pd.DataFrame({label: range(groups)}) if matrix.ndim == 3 else pd.DataFrame(index=range(1)),
-        reference_precision=step,
-        report_precision=step,
-        last_delay=(delays - 1, step),
-    )
-    reports = after_delays(days[:, None], np.arange(delays), step)
-    counts = np.asarray(matrix).reshape(-1, delays)
-    return _melted(records, counts, row_day, reports, bool(options.cumulative), options)
+    return melt(records, counts, row_day, reports, cumulative, options)
 
 
 def _numbered(name: tuple[str, ...], members: list[tuple[int, bool, Column]]) -> Layout | None:
@@ -194,71 +144,3 @@ def _header_days(table: Table, layout: Layout, options: Options, precision: Step
     (dates,) = read_dates(header.columns, dayfirst, options.week_start)
     days = dates.days.astype(np.int64)
     return days if dates.precision == precision else last_days(days, dates.precision)
-
-
-def _melted(
-    rows: Records,
-    counts: NDArray[Any],
-    row_day: NDArray[np.intp],
-    reports: Days,
-    cumulative: bool,
-    options: Options,
-) -> Records:
-    """A record a cell. `reports` is distinct reference date x column; `row_day` indexes it."""
-    days = np.zeros(len(reports), np.int64)
-    days[row_day] = rows.reference
-    blank = np.isnan(counts)
-    listed = np.zeros(reports.shape, bool)
-    np.logical_or.at(listed, row_day, ~blank) if blank.any() else listed.fill(True)
-    if not listed.any():
-        raise rows.error("every count is blank. Fill in those that have been reported.")
-    changed = np.diff(counts, axis=1, prepend=0) != 0 if cumulative else counts != 0
-    changed &= ~blank
-    closed_columns = slice(0, counts.shape[1] - rows.open_ended)
-    last = reports[:, closed_columns][listed[:, closed_columns]].max(initial=days.min())
-    if not blank.any() and rows.last_delay is not None:
-        # With no blanks to mark the future, the corner of the triangle is filled with zeros.
-        latest = max(
-            days.max(),
-            reports[row_day, changed.shape[1] - 1 - changed[:, ::-1].argmax(axis=1)][
-                changed.any(axis=1)
-            ].max(initial=days.max()),
-        )
-        last = min(last, latest)
-    past = (reports <= last) & (reports >= days[:, None])
-    if cumulative:
-        keep = (past[row_day] & ~(blank & (rows.last_delay is None))) | changed
-    else:
-        # Where no zero is ever written, a blank stands for one.
-        keep = changed | (past[row_day] & blank) if (counts == 0).any() else changed
-    row, column = np.nonzero(keep)
-    cells = replace(
-        rows.take(row),
-        report=reports.astype(np.int32)[row_day[row], column],
-        count=counts[keep].astype(np.float64),
-        first_listed=_first_listed(rows, row_day),
-    )
-    if cumulative:
-        return differenced(cells)
-    if options.cumulative is None:
-        warn_if_cumulative(cells)
-    # The zeros were skipped, but their dates still tell how far the table reaches.
-    day, column = np.nonzero(past & (listed | (not (counts == 0).any())))
-    assert cells.count is not None
-    return replace(
-        cells,
-        reference=np.append(cells.reference, days[day].astype(np.int32)),
-        report=np.append(cells.report, reports[day, column].astype(np.int32)),
-        group=np.append(cells.group, np.zeros(len(day), np.int32)),
-        count=np.append(cells.count, np.zeros(len(day))),
-    )
-
-
-def _first_listed(rows: Records, row_day: NDArray[np.intp]) -> Days | None:
-    """Where every group has all its dates from its first on, the earlier ones are not zeros."""
-    dates = int(row_day.max()) + 1
-    first = np.full(len(rows.groups), np.iinfo(np.int32).max, np.int64)
-    np.minimum.at(first, rows.group, rows.reference)
-    expected = dates - np.searchsorted(np.unique(rows.reference), first)
-    complete = (np.bincount(rows.group) == expected).all()
-    return first if complete and first.min() < first.max() else None
