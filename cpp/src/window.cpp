@@ -62,6 +62,8 @@ Nowcast reported_only(const Triangle& triangle, Index first_date, Index draws, I
 
 void warn_if_sparse(const Triangle& window, std::vector<std::string>& warnings) {
   constexpr double few_cases = 10;
+  // Where even delay 1 is rarer than this, delays are simply long, and an empty delay 0 is no news.
+  constexpr double usual_delay_share = 0.03;
   const Index incomplete = std::min(window.max_delay(), window.dates());
   if (incomplete == 0) return;
   const auto cases = static_cast<long long>(window.counts().cwiseMax(0.0).sum());
@@ -75,7 +77,7 @@ void warn_if_sparse(const Triangle& window, std::vector<std::string>& warnings) 
                                 " dates. The nowcast takes that as real; check that reporting "
                                 "has not stopped."));
   } else if (window.counts().col(0).maxCoeff() <= 0 &&
-             window.cells()(window.dates() - 1, 0) != Cell::closed) {
+             window.counts().col(1).sum() > usual_delay_share * static_cast<double>(cases)) {
     warnings.push_back(
         "No case has been reported at delay 0, so the estimate for the latest date is an "
         "extrapolation from earlier ones.");

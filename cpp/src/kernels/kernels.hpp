@@ -56,7 +56,8 @@ struct CountCells {
   double* expected;    // Out: its expectation.
 };
 
-// The terms of the log-likelihood that involve the means, and their derivatives by theta.
+// The terms of the log-likelihood that involve the means, Σ y η - (y + θ) log(1 + μ / θ), and the
+// derivatives by θ of that less Σ y log θ.
 struct LikelihoodSums {
   double value, by_theta, by_theta_twice;
 };

@@ -201,6 +201,10 @@ BELATED_KERNEL void invert(const Tiles& tiles, const double* factor, const doubl
     for (Size k = 0; k < lanes; ++k) tile[k * lanes + k] = 1;
     divide_by_transpose(tile, diagonal, reciprocals + j * lanes);
     finish(j, tile);
+    // Rounding leaves the tile slightly asymmetric, and that error would grow with every column.
+    for (Size c = 1; c < lanes; ++c) {
+      for (Size r = 0; r < c; ++r) tile[c * lanes + r] = tile[r * lanes + c];
+    }
   }
 }
 

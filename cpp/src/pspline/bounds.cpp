@@ -26,13 +26,24 @@ std::vector<Bound> from_prior(const Triangle& window, bool holds_first_date,
   return bounds;
 }
 
+// The surface is Monday's, and Monday may bring several times the average day's reports.
+double monday_excess(const Triangle& window) {
+  if (window.step() != Step::day) return 1;
+  double on_mondays = 0;
+  for (Index date = 0; date < window.dates(); ++date) {
+    for (Index delay = (7 - window.weekday(date)) % 7; delay <= window.max_delay(); delay += 7) {
+      on_mondays += window.counts()(date, delay);
+    }
+  }
+  return std::max(1.0, 7 * on_mondays / (window.counts().sum() + 1));
+}
+
 // Only the bound at max_delay, scaled to the busiest date. Its share is what the longest delays
 // have shown, with room to spare, so that it matters only while they have shown little.
 std::vector<Bound> from_data(const Triangle& window) {
-  // The surface is Monday's, and Monday may bring several times the average day's reports.
-  constexpr double room = 4;
-  // The last delay's share against an even spread, in a tail that max_delay cuts near 99%.
-  constexpr double prior_thinning = 0.02;
+  const double room = 1.5 * monday_excess(window);
+  // The last delay's share against an even spread, in an exponential tail cut at 99.9%.
+  constexpr double prior_thinning = 0.007;
   const Index last = window.max_delay(), late_delays = last / 5 + 1;
   const Eigen::VectorXd reported = window.reported();
   double late = 0, exposed = 0;

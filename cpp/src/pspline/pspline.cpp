@@ -43,15 +43,14 @@ void validate(const PSplineOptions& options) {
           " and the least is ", prior.size() > 0 ? prior.minCoeff() : 0, ".");
 }
 
-void describe(PSplineFit& fit, Regression& regression, const Surface& surface,
-              const PSplineOptions& options) {
+void describe(PSplineFit& fit, Regression& regression, const Surface& surface) {
   const TensorDesign& design = surface.design();
   const Eigen::VectorXd& coefficients = regression.state().coefficients;
   fit.time_splines = design.time().splines;
   fit.delay_splines = design.delay().splines;
   fit.lambda_time = regression.penalties()[Surface::time_penalty].lambda;
   fit.lambda_delay = regression.penalties()[Surface::delay_penalty].lambda;
-  fit.theta = options.theta.value_or(regression.estimated_theta(0));
+  fit.theta = regression.state().thetas[0];
   fit.iterations = regression.iterations();
   fit.log_likelihood = regression.log_likelihood();
   fit.penalised_log_likelihood = regression.penalised_log_likelihood();
@@ -134,7 +133,7 @@ Nowcast PSpline::nowcast(const Triangle& triangle, const Sampling& sampling) con
       {surface.starting_coefficients(), Eigen::VectorXd::Constant(1, options_.theta.value_or(2))});
   fit->converged = search_lambdas(regression, options_, sampling.cancel);
   if (!fit->converged) result.warnings.push_back(not_converged(options_.max_iterations));
-  describe(*fit, regression, surface, options_);
+  describe(*fit, regression, surface);
 
   const double* coefficients = regression.state().coefficients.data();
   const Table<double> log_surface = design.log_surface(coefficients);

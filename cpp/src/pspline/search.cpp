@@ -45,6 +45,12 @@ class GridSearch {
       regression_.set_state(best_state_);
     }
     settings_.tolerance = 1e-8;
+    const bool converged = regression_.fit(settings_);
+    if (!settings_.estimate_theta || std::isfinite(regression_.estimated_theta(0)))
+      return converged;
+    regression_.set_state({regression_.state().coefficients,
+                           Eigen::VectorXd::Constant(1, regression_.estimated_theta(0))});
+    settings_.estimate_theta = false;
     return regression_.fit(settings_);
   }
 
