@@ -41,7 +41,7 @@ if(BELATED_PYTHON)
   file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
   pybind11_add_module(_core NO_EXTRAS ${binding_sources})
   belated_configure(_core)
-  target_link_libraries(_core PRIVATE belated)
+  target_link_libraries(_core PRIVATE belated Threads::Threads)
   install(TARGETS _core LIBRARY DESTINATION belated COMPONENT python)
 endif()
 

@@ -14,6 +14,7 @@ PYBIND11_MODULE(_core, module) {
   });
 
   bind_nowcast(module);
+  bind_kernels(module);
   py::module_ models = module.def_submodule("models");
   bind_models(models);
   py::module_ hazard = module.def_submodule("hazard");

@@ -3,8 +3,43 @@
 
 #include "belated/model.hpp"
 #include "bindings.hpp"
+#include "interruptible.hpp"
+#include "parallel.hpp"
 
 namespace belated::bindings {
+namespace {
+
+// A model, a triangle and the group's random stream.
+using Task = std::tuple<const Model*, const Triangle*, std::uint64_t>;
+
+struct Failure {
+  std::string reason;
+  bool bad_input;
+};
+
+std::vector<std::variant<Nowcast, Failure>> run(const std::vector<Task>& tasks, Index draws,
+                                                std::uint64_t seed, Index horizons, int threads,
+                                                const py::object& advance) {
+  return run_interruptibly(advance, [&](Control& control) {
+    std::vector<std::variant<Nowcast, Failure>> outcomes(tasks.size());
+    const auto run_one = [&](Index index) {
+      const auto& [model, triangle, stream] = tasks[index];
+      try {
+        outcomes[index] =
+            model->nowcast(*triangle, {draws, seed, stream, horizons, &control.cancel});
+      } catch (const std::invalid_argument& error) {
+        outcomes[index] = Failure{error.what(), true};
+      } catch (const FitError& error) {
+        outcomes[index] = Failure{error.what(), false};
+      }
+      ++control.done;
+    };
+    parallel_for(static_cast<Index>(tasks.size()), threads, run_one, &control.cancel);
+    return outcomes;
+  });
+}
+
+}  // namespace
 
 void bind_nowcast(py::module_& module) {
   py::native_enum<Step>(module, "Step", "enum.Enum")
@@ -27,13 +62,13 @@ void bind_nowcast(py::module_& module) {
       .def_readonly("fit", &Nowcast::fit)
       .def_readonly("warnings", &Nowcast::warnings);
 
-  py::class_<Model, py::smart_holder>(module, "Model")
-      .def(
-          "nowcast",
-          [](const Model& model, const Triangle& triangle, Index draws, std::uint64_t seed,
-             std::uint64_t stream,
-             Index horizons) { return model.nowcast(triangle, {draws, seed, stream, horizons}); },
-          py::call_guard<py::gil_scoped_release>());
+  py::class_<Model, py::smart_holder>(module, "Model");
+
+  py::class_<Failure>(module, "Failure")
+      .def_readonly("reason", &Failure::reason)
+      .def_readonly("bad_input", &Failure::bad_input);
+
+  module.def("run", run);
 }
 
 }  // namespace belated::bindings

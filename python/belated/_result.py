@@ -11,9 +11,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ._arguments import check_level, check_levels, check_whole
+from ._arguments import check_choice, check_level, check_levels, check_whole
+from ._errors import warn
 from ._groups import with_groups
-from ._steps import Step
+from ._steps import Step, date_range, period_starts
 
 if TYPE_CHECKING:
     from ._models.base import Model
@@ -77,7 +78,7 @@ class Nowcast:
         return with_groups(self.groups, table)
 
     def rolling(self, window: int) -> Nowcast:
-        """Trailing sums over `window` steps. The first dates, which lack a full window, drop out."""
+        """Trailing sums over `window` steps. Dates that lack a full window drop out."""
         dates = len(self.reference_dates)
         check_whole("window", window, 1, dates)
         span = min(dates, self._recent.shape[1] + window - 1)
@@ -95,6 +96,35 @@ class Nowcast:
             groups=pd.DataFrame(index=range(1)),
             reported=self.reported.sum(axis=0, keepdims=True),
             _recent=self._recent.sum(axis=0, keepdims=True),
+        )
+
+    def resample(self, step: Step, *, week_start: str | int = "monday") -> Nowcast:
+        """Sums by week or month, labelled by their first day. Only whole periods are kept."""
+        check_choice("step", step, ("week", "month"))
+        if self.step == step:
+            return self
+        if self.step != "day":
+            raise ValueError(
+                f"{self.step.title()}s do not add up to {step}s; read the data by day."
+            )
+        day = pd.Timedelta(days=1)
+        days = date_range(self.reference_dates[0], len(self.reference_dates) + 1, "day")
+        edges = np.flatnonzero(period_starts(days, step, week_start) == days)
+        if len(edges) < 2:
+            raise ValueError(f"The nowcast's {len(days) - 1} days hold no whole {step}.")
+        if edges[-1] != len(days) - 1:
+            warn(
+                f"The {step} from {days[edges[-1]].date()} is left out, as the nowcast ends on "
+                f"{(days[-1] - day).date()}. To estimate it, read the data with step={step!r}."
+            )
+        first_uncertain = len(self.reference_dates) - self._recent.shape[1]
+        drawn = edges[max(int(np.searchsorted(edges, first_uncertain, side="right")) - 1, 0) :]
+        return replace(
+            self,
+            step=step,
+            reference_dates=days[edges[:-1]],
+            reported=_sums_between(self.reported, edges),
+            _recent=_sums_between(self._latest(len(days) - 1 - drawn[0]), drawn - drawn[0]),
         )
 
     def _latest(self, dates: int) -> NDArray[np.float64]:
@@ -117,8 +147,17 @@ def count_quantiles(draws: NDArray[np.float64], levels: Sequence[float]) -> NDAr
     return np.sort(draws, axis=-1)[..., np.maximum(ranks, 0)]
 
 
+def _running_sums(values: NDArray[Any]) -> NDArray[Any]:
+    """Over dates: entry k is the sum of the dates before k."""
+    running = np.zeros((len(values), values.shape[1] + 1, *values.shape[2:]), values.dtype)
+    np.cumsum(values, axis=1, out=running[:, 1:])
+    return running
+
+
+def _sums_between(values: NDArray[Any], edges: NDArray[np.intp]) -> NDArray[Any]:
+    return np.diff(_running_sums(values)[:, edges], axis=1)
+
+
 def _trailing_sums(values: NDArray[Any], window: int) -> NDArray[Any]:
-    running = np.cumsum(values, axis=1)
-    sums = running[:, window - 1 :].copy()
-    sums[:, 1:] -= running[:, :-window]
-    return sums
+    running = _running_sums(values)
+    return np.asarray(running[:, window:] - running[:, :-window])

@@ -1,16 +1,19 @@
-"""Run a model on a triangle."""
+"""`nowcast`: run a model on a triangle."""
 
-import secrets
-
-import numpy as np
+import random
+from collections.abc import Sequence
 
 from ._arguments import check_whole
+from ._dispatch import run_model
 from ._errors import warn
-from ._groups import group_keys, group_name, group_stream
-from ._models.base import GroupModel, JointModel, Model, Request, core_triangle
+from ._models.base import Model, Request, check_model
+from ._models.pspline import PSpline
+from ._progress import progress
 from ._result import Nowcast
-from ._steps import date_range
+from ._threads import thread_count
 from ._triangle import Triangle
+
+_MOST_WARNINGS = 10
 
 
 def nowcast(
@@ -20,48 +23,49 @@ def nowcast(
     seed: int | None = None,
     threads: int | None = None,
 ) -> Nowcast:
-    """Estimate the final counts of the dates whose reports are still arriving."""
-    request = Request(
-        draws=check_whole("draws", draws, 1, 10_000_000),
-        seed=secrets.randbits(32) if seed is None else check_whole("seed", seed, 0, 2**64 - 1),
-        threads=1 if threads is None else check_whole("threads", threads, 1),
-    )
-    if isinstance(model, JointModel):
-        result = model._nowcast(triangle, request)
-    else:
-        assert isinstance(model, GroupModel)
-        result = _nowcast_groups(triangle, model, request)
-    for message in result.warnings:
-        warn(message)
+    """Estimate the final counts of the dates whose reports are still arriving.
+
+    Args:
+        triangle: From `belated.read`.
+        model: By default `belated.Ensemble()`.
+        draws: The number of joint draws of the final counts.
+        seed: Fixes the draws, whatever the number of threads. If omitted, one is chosen and kept
+            in the result.
+        threads: By default one for each CPU that the process may use.
+    """
+    check_triangle(triangle)
+    request = make_request(draws, seed, threads)
+    with progress("Nowcasting", len(triangle.groups)) as advance:
+        (result,) = run_model(model_or_default(model), [triangle], request, advance)
+    if not isinstance(result, Nowcast):
+        raise result
+    raise_warnings(result.warnings)
     return result
 
 
-def _nowcast_groups(triangle: Triangle, model: GroupModel, request: Request) -> Nowcast:
-    compiled = model._compile(triangle, request)
-    keys = group_keys(triangle.groups)
-    results = [
-        compiled.nowcast(
-            core_triangle(triangle, group), request.draws, request.seed, group_stream(key), 0
+def model_or_default(model: object) -> Model:
+    return PSpline() if model is None else check_model(model)
+
+
+def check_triangle(triangle: object) -> None:
+    if not isinstance(triangle, Triangle):
+        raise TypeError(
+            f"triangle is a {type(triangle).__name__}; make a Triangle of it with belated.read."
         )
-        for group, key in enumerate(keys)
-    ]
-    dates = results[0].first_date + len(results[0].draws)
-    fits = {
-        key: model._describe(each.fit, triangle) for key, each in zip(keys, results, strict=True)
-    }
-    return Nowcast(
-        reference_dates=date_range(triangle.reference_dates[0], dates, triangle.step),
-        groups=triangle.groups,
-        reported=np.pad(triangle.reported, [(0, 0), (0, dates - len(triangle.reference_dates))]),
-        _recent=np.stack([each.draws for each in results]),
-        step=triangle.step,
-        triangle=triangle,
-        model=model,
-        seed=request.seed,
-        fit=fits[None] if triangle.groups.columns.empty else fits,
-        warnings=tuple(
-            message if key is None else f"{group_name(key)}: {message}"
-            for key, each in zip(keys, results, strict=True)
-            for message in each.warnings
-        ),
+
+
+def make_request(draws: int, seed: int | None, threads: int | None) -> Request:
+    if seed is None:
+        seed = random.SystemRandom().getrandbits(32)
+    return Request(
+        draws=check_whole("draws", draws, 1, 10_000_000),
+        seed=check_whole("seed", seed, 0, 2**64 - 1),
+        threads=thread_count(threads),
     )
+
+
+def raise_warnings(messages: Sequence[str]) -> None:
+    for message in messages[:_MOST_WARNINGS]:
+        warn(message)
+    if len(messages) > _MOST_WARNINGS:
+        warn(f"{len(messages) - _MOST_WARNINGS:,} more warnings are in the result's `warnings`.")

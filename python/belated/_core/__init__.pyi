@@ -1,3 +1,4 @@
+from collections.abc import Callable, Sequence
 from enum import Enum
 
 import numpy as np
@@ -26,7 +27,24 @@ class Nowcast:
     fit: Fit
     warnings: list[str]
 
-class Model:
-    def nowcast(
-        self, triangle: Triangle, draws: int, seed: int, stream: int, horizons: int, /
-    ) -> Nowcast: ...
+class Failure:
+    reason: str
+    bad_input: bool
+
+class Model: ...
+
+def run(
+    tasks: Sequence[tuple[Model, Triangle, int]],
+    draws: int,
+    seed: int,
+    horizons: int,
+    threads: int,
+    advance: Callable[[int], object] | None,
+    /,
+) -> list[Nowcast | Failure]: ...
+def instruction_set() -> str: ...
+def instruction_sets() -> list[str]: ...
+def normals(count: int, seed: int, /) -> NDArray[np.float64]: ...
+def negative_binomials(
+    means: NDArray[np.float64], theta: float, seed: int, scalar: bool, /
+) -> NDArray[np.float64]: ...

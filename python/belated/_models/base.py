@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import Field, dataclass, fields, is_dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -22,6 +22,8 @@ class Request:
     draws: int
     seed: int
     threads: int
+    horizons: int = 0
+    """Only this many of the latest dates are wanted, and a model may skip the rest; 0 for all."""
 
 
 class Model:
@@ -29,9 +31,10 @@ class Model:
 
     def __repr__(self) -> str:
         """The class and the options that differ from their defaults."""
+        options: tuple[Field[object], ...] = fields(self) if is_dataclass(self) else ()
         changed = [
             f"{each.name}={_brief(getattr(self, each.name))}"
-            for each in (fields(self) if is_dataclass(self) else ())
+            for each in options
             if each.init and repr(getattr(self, each.name)) != repr(each.default)
         ]
         return f"{type(self).__name__}({', '.join(changed)})"
@@ -69,3 +72,11 @@ def core_triangle(triangle: Triangle, group: int) -> _core.Triangle:
         _core.Step[triangle.step],
         triangle.reference_dates[0].weekday(),
     )
+
+
+def check_model(model: object) -> Model:
+    if isinstance(model, type) and issubclass(model, Model):
+        raise TypeError(f"The model is a class; call it, as in belated.{model.__name__}().")
+    if not isinstance(model, Model):
+        raise TypeError(f"The model is {model!r}; give one such as belated.PSpline().")
+    return model

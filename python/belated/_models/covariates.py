@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .. import _core
-from .._steps import date_range, day_numbers, period_numbers
+from .._steps import date_range, day_numbers, period_numbers, weekdays
 from .._triangle import Triangle
 
 if TYPE_CHECKING:
@@ -84,9 +84,9 @@ def as_dates(name: str, values: Any) -> pd.DatetimeIndex:
 
 def rows_of(dates: pd.DatetimeIndex, triangle: Triangle) -> NDArray[np.int64]:
     """The triangle's row that holds each date, counting on past either end."""
-    first = triangle.reference_dates[:1]
-    days = np.append(day_numbers(first), day_numbers(dates))
-    periods = period_numbers(days, triangle.step, first[0].weekday())
+    first = triangle._period_starts()[:1]
+    days = np.append(first, day_numbers(dates))
+    periods = period_numbers(days, triangle.step, int(weekdays(first)[0]))
     return np.asarray(periods[1:] - periods[0])
 
 
@@ -123,11 +123,11 @@ def _values(
         rows = rows_of(column.unique(), triangle)
         within = rows[(rows >= 0) & (rows < len(labels))]
         return np.bincount(within, minlength=len(labels)).astype(np.float64)
-    values = column.reindex(labels).to_numpy(np.float64)
+    values = np.asarray(column.reindex(labels), np.float64)
     if not np.isfinite(values).all():
         raise ValueError(
             f'The covariate "{name}" has no value for {labels[~np.isfinite(values)][0]:%Y-%m-%d}. '
-            f"Give one for every {triangle.step} from {labels[0]:%Y-%m-%d} to {labels[-1]:%Y-%m-%d}."
+            f"Give one for every {triangle.step} from {labels[0].date()} to {labels[-1].date()}."
         )
     return values
 

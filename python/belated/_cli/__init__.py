@@ -1,0 +1,63 @@
+"""The `belated` command."""
+
+import os
+import sys
+import warnings
+from importlib import import_module
+from typing import NoReturn
+
+import click
+
+from .. import __version__
+from .._errors import BelatedWarning, FitError
+
+_COMMANDS = ("demo", "nowcast", "backtest", "season")
+
+
+class _Commands(click.Group):
+    """Imports a command only when it is wanted."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        command: click.Command = getattr(import_module(f".{cmd_name}", __name__), cmd_name)
+        return command
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="belated", message="%(prog)s %(version)s")
+def belated() -> None:
+    """Estimate what recent case counts will be once the late reports are in.
+
+    \b
+    Examples:
+      belated demo
+      belated nowcast cases.csv --max-delay 21 -o report.html
+      belated backtest cases.csv --model ensemble --model pspline
+      belated season weekly.csv
+    """
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command. Whatever goes wrong with its input ends as one message and status 1 or 2."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", BelatedWarning)
+        warnings.showwarning = lambda message, *_, **__: click.echo(f"Warning: {message}", err=True)
+        try:
+            belated(arguments, prog_name="belated")
+        except BrokenPipeError:
+            # The reader has gone, as `head` does. Keep Python from flushing into the closed pipe.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            sys.exit(1)
+        except (ValueError, OSError, FitError, ImportError) as error:
+            _fail(str(error))
+        except MemoryError:
+            _fail("Out of memory. Ask for fewer draws, groups or dates.")
+
+
+def _fail(message: str) -> NoReturn:
+    click.echo(f"Error: {message}", err=True)
+    sys.exit(1)

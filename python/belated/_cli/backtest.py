@@ -1,0 +1,71 @@
+"""`belated backtest`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import belated
+
+from .models import model_options, sampling_options
+from .output import PARTIAL, emit_table, output_options
+from .reading import reading_options
+
+if TYPE_CHECKING:
+    from .._models.base import Model
+
+_DATE = click.DateTime(["%Y-%m-%d"])
+_COUNT = click.IntRange(1)
+_BRIEF_OMITS = ["dispersion", "overprediction", "underprediction", "coverage_90"]
+
+
+@click.command()
+@model_options(several=True)
+@reading_options
+@click.option("--from", "first", type=_DATE, metavar="DATE", help="The first nowcast date.")
+@click.option("--to", "last", type=_DATE, metavar="DATE", help="The last nowcast date.")
+@click.option("--every", type=_COUNT, default=1, metavar="STEPS", help="Between nowcast dates.")
+@click.option(
+    "--horizons", type=_COUNT, metavar="N", help="The latest dates to score. [default: 7]"
+)
+@click.option("--rolling", type=_COUNT, default=1, metavar="STEPS", help="Score trailing sums.")
+@click.option("--total", is_flag=True, help="Score the sum over the groups.")
+@click.option(
+    "--split",
+    type=click.Choice(["horizon", "group", "now"]),
+    multiple=True,
+    help="Give the scores for each of these.",
+)
+@sampling_options
+@output_options()
+def backtest(
+    triangle: belated.Triangle,
+    models: dict[str, Model],
+    first: Any,
+    last: Any,
+    every: int,
+    split: tuple[str, ...],
+    form: str | None,
+    output: Path | None,
+    **options: Any,
+) -> None:
+    """Score models on past dates of FILE: by default the last 30 whose truth is complete.
+
+    \b
+    Examples:
+      belated backtest cases.csv --max-delay 21
+      belated backtest cases.csv --model ensemble --model pspline --split horizon
+      belated backtest cases.csv --from 2024-03-01 --to 2024-06-01 --every 7
+    """
+    from .._evaluation.run import USUAL_DATES
+
+    dates = triangle.report_dates
+    dates = dates[dates <= last] if last else dates[: max(len(dates) - triangle.max_delay, 0)]
+    dates = dates[dates >= first][::every] if first else dates[::-every][:USUAL_DATES]
+    result = belated.backtest(triangle, models, dates, **options)
+    scores = result.scores(split)
+    emit_table(scores, form, output, brief=scores.drop(columns=_BRIEF_OMITS))
+    if len(result.failures):
+        click.get_current_context().exit(PARTIAL)

@@ -1,0 +1,107 @@
+"""The flags that choose models, set their options and control sampling."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+import click
+
+import belated
+
+from .hazard import hazard_options
+from .output import Command
+
+_CLASSES = {
+    "ensemble": "Ensemble",
+    "additive": "Additive",
+    "chainladder": "ChainLadder",
+    "pspline": "PSpline",
+    "hazard": "Hazard",
+}
+
+
+def _numbers(text: str) -> list[float]:
+    try:
+        return [float(part) for part in text.split(",")]
+    except ValueError:
+        raise ValueError(f"{text!r} is not a list of numbers, such as 12,0.01.") from None
+
+
+# Each flag's keyword, the models that take it, and its settings.
+_OPTIONS: dict[str, tuple[str, tuple[str, ...], dict[str, Any]]] = {
+    "--holidays": (
+        "holidays",
+        ("ensemble", "additive", "pspline"),
+        {"metavar": "COUNTRY", "help": "Allow for public holidays: NL, DE-BY."},
+    ),
+    "--prior-delay": (
+        "prior_delay",
+        ("pspline",),
+        {"type": _numbers, "metavar": "MEAN[,TAIL]", "help": "The prior delay of a new outbreak."},
+    ),
+    "--order": ("order", ("pspline",), {"type": int, "help": "Of the penalty over time: 1 or 2."}),
+    "--lambda-time": ("lambda_time", ("pspline",), {"type": float, "help": "Fix the smoothing."}),
+    "--lambda-delay": ("lambda_delay", ("pspline",), {"type": float, "help": "Likewise by delay."}),
+    "--theta": ("theta", ("pspline",), {"type": float, "help": "Fix θ; inf is Poisson."}),
+    "--break": (
+        "breaks",
+        ("pspline",),
+        {"multiple": True, "metavar": "DATE", "help": "A date on which the surface may jump."},
+    ),
+}
+
+
+def model_options(*, several: bool) -> Callable[[Command], Command]:
+    """Give a command --model and the models' flags, and call it with `models`, by name."""
+
+    def decorate(command: Command) -> Command:
+        @wraps(command)
+        def with_models(*, model: Any, hazard: dict[str, Any], **options: Any) -> Any:
+            chosen: dict[str, dict[str, Any]] = {
+                name: {} for name in (model if several else [model])
+            }
+            for flag, (keyword, takers, _) in _OPTIONS.items():
+                value = options.pop(keyword)
+                if value not in (None, ()):
+                    _give(chosen, takers, {keyword: value}, flag)
+            if hazard:
+                _give(chosen, ("hazard",), hazard, f"The option for {next(iter(hazard))}")
+            models = {name: getattr(belated, _CLASSES[name])(**own) for name, own in chosen.items()}
+            return command(models=models, **options)
+
+        decorated: Command = hazard_options(with_models)
+        for flag, (keyword, takers, settings) in reversed(_OPTIONS.items()):
+            text = f"{settings['help']} [{', '.join(takers)}]"
+            decorated = click.option(flag, keyword, **{**settings, "help": text})(decorated)
+        return click.option(
+            "--model",
+            type=click.Choice(list(_CLASSES), case_sensitive=False),
+            multiple=several,
+            default=["pspline"] if several else "pspline",
+            show_default=True,
+            help="A model to score; repeat to compare." if several else "The model.",
+        )(decorated)
+
+    return decorate
+
+
+def _give(
+    chosen: dict[str, dict[str, Any]], takers: tuple[str, ...], options: dict[str, Any], flag: str
+) -> None:
+    if not chosen.keys() & takers:
+        raise click.UsageError(f"{flag} needs --model {' or '.join(takers)}.")
+    for name in chosen.keys() & takers:
+        chosen[name].update(options)
+
+
+def sampling_options(command: Command) -> Command:
+    """Give a command `draws`, `seed` and `threads`."""
+    for option in (
+        click.option("--threads", type=click.IntRange(1), metavar="N", help="[default: one a CPU]"),
+        click.option("--seed", type=click.IntRange(0), metavar="N", help="Fixes the draws."),
+        click.option(
+            "--draws", type=click.IntRange(1), metavar="N", default=1000, help="[default: 1000]"
+        ),
+    ):
+        command = option(command)
+    return command

@@ -1,0 +1,86 @@
+"""The result of a backtest."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from .._arguments import check_whole
+from .scores import COVERED, pit_density
+
+_MEANS = [
+    "wis",
+    "dispersion",
+    "overprediction",
+    "underprediction",
+    "crps",
+    "bias",
+    "absolute_error",
+    *(f"coverage_{share}" for share in COVERED),
+]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Backtest:
+    """Past nowcasts beside the truth that came later."""
+
+    table: pd.DataFrame
+    """A row for each model, group, nowcast date and horizon, with its scores."""
+    failures: pd.DataFrame
+    """The model, now and reason of each nowcast that failed. No model is scored on those."""
+    seed: int
+    warnings: tuple[str, ...]
+    _group_columns: tuple[str, ...]
+
+    def scores(self, by: str | Sequence[str] = ()) -> pd.DataFrame:
+        """Mean scores for each model, and by any of "horizon", "now" and "group".
+
+        Lower is better, but for `skill`: 1 less the WIS as a share of that of making no
+        correction. `bias` runs from -1 (always too low) to 1.
+        """
+        uncorrected = (self.table["observed"] - self.table["reported"]).abs()
+        grouped = self.table.assign(skill=uncorrected).groupby(
+            self._keys(by), observed=True, dropna=False
+        )
+        means = grouped[[*_MEANS, "skill"]].mean()
+        means["skill"] = 1 - means["wis"] / means["skill"].where(means["skill"] > 0)
+        return means.assign(n=grouped.size()).reset_index().astype({"model": str})
+
+    def pit(self, bins: int = 10, by: str | Sequence[str] = ()) -> pd.DataFrame:
+        """The PIT histogram for each model. Calibrated nowcasts have a flat `density` of 1."""
+        edges = np.linspace(0, 1, check_whole("bins", bins, 1, 1000) + 1)
+        keys = self._keys(by)
+        histograms = [
+            pd.DataFrame(
+                {
+                    **dict(zip(keys, values, strict=True)),
+                    "lower": edges[:-1],
+                    "upper": edges[1:],
+                    "density": pit_density(
+                        rows["pit_lower"].to_numpy(), rows["pit_upper"].to_numpy(), bins
+                    ),
+                }
+            )
+            for values, rows in self.table.groupby(keys, observed=True, dropna=False)
+        ]
+        return pd.concat(histograms, ignore_index=True)
+
+    def _keys(self, by: str | Sequence[str]) -> list[str]:
+        known = ["model", "horizon", "now", "reference_date", *self._group_columns]
+        keys = ["model"]
+        for name in [by] if isinstance(by, str) else by:
+            if name not in [*known, "group"]:
+                raise ValueError(f"Cannot split by {name!r}; choose from {', '.join(known)}.")
+            keys += [name] if name in known else self._group_columns
+        return list(dict.fromkeys(keys))
+
+    def __repr__(self) -> str:
+        scores = self.scores()[["model", "wis", "bias", "coverage_50", "coverage_95", "skill"]]
+        return (
+            f"Backtest on {self.table['now'].nunique()} dates, "
+            f"horizons 0 to {self.table['horizon'].max()}\n"
+            + scores.to_string(index=False, float_format="{:.2f}".format)
+        )

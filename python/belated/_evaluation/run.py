@@ -1,0 +1,188 @@
+"""Replay past dates, and score each nowcast against what was reported later."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from .._arguments import check_whole
+from .._dispatch import run_model
+from .._errors import DataError, warn
+from .._groups import group_name, with_groups
+from .._models.base import Model
+from .._models.covariates import as_dates
+from .._progress import progress
+from .._result import Nowcast
+from .._run import check_triangle, make_request, model_or_default
+from .._triangle import Triangle
+from .result import Backtest
+from .scores import score_draws
+
+USUAL_DATES = 30
+_USUAL_HORIZONS = 7
+
+Columns = dict[str, NDArray[Any]]
+"""Each is group x target."""
+
+
+def backtest(
+    triangle: Triangle,
+    models: Model | Sequence[Model | None] | Mapping[str, Model | None] | None = None,
+    dates: int | Iterable[Any] | None = None,
+    *,
+    horizons: int | None = None,
+    rolling: int = 1,
+    total: bool = False,
+    draws: int = 1000,
+    seed: int | None = None,
+    threads: int | None = None,
+) -> Backtest:
+    """Nowcast on past dates, from only what had been reported by each, and score the results.
+
+    Args:
+        triangle: From `belated.read`. Its counts within max_delay are the truth.
+        models: A model, several, or a mapping from names to models. None is the default model.
+        dates: The nowcast dates, or how many of the latest whose truth is complete (30).
+        horizons: How many of each nowcast's latest reference dates to score (7, or max_delay).
+        rolling: Score trailing sums over this many steps.
+        total: Score the sum over the groups.
+        draws, seed, threads: As for `belated.nowcast`.
+    """
+    check_triangle(triangle)
+    named = _named(models)
+    if horizons is None:
+        horizons = max(min(_USUAL_HORIZONS, triangle.max_delay), 1)
+    drawn = check_whole("horizons", horizons, 1) + check_whole("rolling", rolling, 1) - 1
+    request = replace(make_request(draws, seed, threads), horizons=drawn)
+    nows = _nowcast_dates(triangle, dates, rolling)
+    groups = pd.DataFrame(index=range(1)) if total else triangle.groups
+    final = triangle.reported.sum(axis=0, keepdims=True) if total else triangle.reported
+
+    scored: dict[str, dict[pd.Timestamp, Columns]] = {name: {} for name in named}
+    failures: list[tuple[str, pd.Timestamp, str]] = []
+    messages: list[str] = []
+    errors: list[Exception] = []
+    with progress("Backtesting", len(named) * len(nows) * len(triangle.groups)) as advance:
+        for name, model in named.items():
+            outcomes = run_model(model, map(triangle.as_of, nows), request, advance)
+            for now, outcome in zip(nows, outcomes, strict=True):
+                if not isinstance(outcome, Nowcast):
+                    failures.append((name, now, str(outcome)))
+                    errors.append(outcome)
+                    continue
+                for key, reason in outcome.failures.items():
+                    failures.append((name, now, f"{group_name(key)}: {reason}"))
+                messages += [f"{name}, {now.date()}: {each}" for each in outcome.warnings]
+                target = (outcome.total() if total else outcome).rolling(rolling)
+                scored[name][now] = _score(target, triangle, final, horizons, rolling)
+            if not scored[name]:
+                raise errors[-1]
+
+    if failures:
+        name, now, reason = failures[0]
+        warn(
+            f"{len(failures)} nowcasts failed, and no model is scored on them: see `failures`. "
+            f"The first was {name} on {now.date()}: {reason}"
+        )
+    if messages:
+        warn(
+            f"The nowcasts gave {len(messages)} warnings: see `warnings`. The first: {messages[0]}"
+        )
+    return Backtest(
+        table=_tabulate(scored, groups),
+        failures=pd.DataFrame(failures, columns=["model", "now", "reason"]),
+        seed=request.seed,
+        warnings=tuple(messages),
+        _group_columns=tuple(groups.columns),
+    )
+
+
+def _named(models: object) -> dict[str, Model]:
+    if isinstance(models, Mapping):
+        named = {str(name): model_or_default(model) for name, model in models.items()}
+    else:
+        listed = models if isinstance(models, list | tuple) else [models]
+        named, seen = {}, Counter[str]()
+        for model in map(model_or_default, listed):
+            name = type(model).__name__
+            seen[name] += 1
+            named[name if seen[name] == 1 else f"{name} {seen[name]}"] = model
+    if not named:
+        raise ValueError("models is empty; give at least one, or None for the default.")
+    return named
+
+
+def _nowcast_dates(
+    triangle: Triangle, dates: int | Iterable[Any] | None, rolling: int
+) -> list[pd.Timestamp]:
+    labels, possible = triangle.reference_dates, triangle.report_dates
+    last_row = len(labels) - 1 - triangle.max_delay
+    if dates is None or isinstance(dates, Integral):
+        count = USUAL_DATES if dates is None else check_whole("dates", dates, 1)
+        asked = possible[: max(last_row + 1, 0)][-count:]
+    else:
+        asked = as_dates("dates", dates).unique().sort_values()
+    rows = possible.searchsorted(asked, side="right") - 1
+    first_rows = 0 if triangle._history is None else triangle._history.first_row[rows]
+    early, late = rows < first_rows + rolling - 1, (rows > last_row) | (asked > triangle.now)
+    if (early | late).all():
+        raise DataError(
+            f"No date can be scored. The data run from {labels[0].date()} to "
+            f"{triangle.now.date()}, and a nowcast's truth is complete only {triangle.max_delay} "
+            f"{triangle.step}s later. Choose other dates, or a shorter max_delay."
+        )
+    for left_out, why in (
+        (asked[late], "their truth is still incomplete"),
+        (asked[early & ~late], "too little had been reported by then"),
+    ):
+        if len(left_out):
+            span = f"{left_out[0].date()} to {left_out[-1].date()}"
+            warn(f"{len(left_out)} of the dates ({span}) are left out: {why}.")
+    return list(possible[np.unique(rows[~(early | late)])])
+
+
+def _score(
+    result: Nowcast, triangle: Triangle, final: NDArray[np.int64], horizons: int, rolling: int
+) -> Columns:
+    """Score the dates up to now; forecasts beyond it are not part of a backtest."""
+    latest = result.triangle.reference_dates[-1]
+    end = int(result.reference_dates.searchsorted(latest, side="right"))
+    count = min(horizons, end)
+    rows = int(triangle.reference_dates.searchsorted(latest)) - np.arange(count)
+    observed = final[:, np.subtract.outer(rows, np.arange(rolling))].sum(axis=2)
+    draws = result._latest(len(result.reference_dates) - end + count)[:, count - 1 :: -1]
+    return {
+        "now": np.full(observed.shape, result.triangle.now.to_datetime64()),
+        "reference_date": np.broadcast_to(
+            triangle.reference_dates.to_numpy()[rows], observed.shape
+        ),
+        "horizon": np.broadcast_to(np.arange(count), observed.shape),
+        "reported": result.reported[:, end - 1 - np.arange(count)],
+        "observed": observed,
+        **score_draws(draws, observed.astype(np.float64)),
+    }
+
+
+def _tabulate(scored: dict[str, dict[pd.Timestamp, Columns]], groups: pd.DataFrame) -> pd.DataFrame:
+    """Keep only the targets that every model has, so that their scores compare."""
+    nows = sorted(set.intersection(*(set(by_now) for by_now in scored.values())))
+    if not nows:
+        raise DataError("There is no date on which every model gave a nowcast; score them apart.")
+    tables = []
+    for name, by_now in scored.items():
+        columns = {
+            column: np.concatenate([by_now[now][column] for now in nows], axis=1).ravel()
+            for column in by_now[nows[0]]
+        }
+        table = with_groups(groups, pd.DataFrame({"model": name, **columns}))
+        tables.append(table[["model", *table.columns.drop("model")]])
+    complete = np.all([table["wis"].notna() for table in tables], axis=0)
+    whole = pd.concat([table[complete] for table in tables], ignore_index=True)
+    return whole.astype({"model": pd.CategoricalDtype(list(scored))})
