@@ -54,6 +54,7 @@ FORMS = {
     "UTF-32": lambda text: text.encode("utf-32"),
     "code page": lambda text: text.encode("cp1252"),
     "stray byte": lambda text: text.encode().replace("ü".encode(), b"\xfc", 1),
+    "separate accents": lambda text: text.replace("ü", "u\u0308", 7),
     "padding": lambda text: text.replace("NA", "NA\0\0"),
     "Windows lines": lambda text: text.replace("\n", "\r\n") + "\x1a",
     "old Mac lines": lambda text: text.replace("\n", "\r"),

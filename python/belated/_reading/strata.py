@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
@@ -53,7 +54,8 @@ def read_levels(column: Column) -> tuple[NDArray[np.int32], pd.Index[Any]]:
 
 def _label(value: Any) -> Any:
     if isinstance(value, str):
-        return value.strip() or NO_GROUP
+        # macOS stores an accent as a character of its own, which would split a group in two.
+        return unicodedata.normalize("NFC", value.strip()) or NO_GROUP
     if isinstance(value, float) and value.is_integer():
         return int(value)  # One missing value turns a whole column of codes into floats.
     return NO_GROUP if value is None or value != value else value
