@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ._arguments import check_whole
 from ._dispatch import run_model
@@ -12,6 +13,7 @@ from ._progress import progress
 from ._result import Nowcast
 from ._threads import thread_count
 from ._triangle import Triangle
+from ._triangle_text import unfinished_notice
 
 _MOST_WARNINGS = 10
 
@@ -39,6 +41,8 @@ def nowcast(
         (result,) = run_model(model_or_default(model), [triangle], request, advance)
     if not isinstance(result, Nowcast):
         raise result
+    if triangle.unfinished:
+        result = replace(result, warnings=(unfinished_notice(triangle), *result.warnings))
     raise_warnings(result.warnings)
     return result
 

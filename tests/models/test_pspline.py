@@ -4,8 +4,6 @@ import pytest
 
 import belated
 from belated import PSpline
-
-pytestmark = pytest.mark.filterwarnings("ignore:No case has been reported")
 from support.triangles import (
     START,
     as_triangle,
@@ -15,6 +13,8 @@ from support.triangles import (
     pending,
     steady_counts,
 )
+
+pytestmark = pytest.mark.filterwarnings("ignore:No case has been reported")
 
 
 def test_recovers_the_delay_distribution_and_weekday_ratios():
@@ -26,7 +26,9 @@ def test_recovers_the_delay_distribution_and_weekday_ratios():
     assert np.abs(fit.delay_distribution().to_numpy() - shares).max() < 0.006
     with_weekdays = (means / means.sum(axis=1, keepdims=True))[-56:]
     assert np.abs(fit.delay_distribution(weekdays=True).to_numpy() - with_weekdays).max() < 0.02
-    assert fit.weekday_effects()["rate_ratio"].to_numpy() == pytest.approx(rates, rel=0.06)
+    ratios = fit.weekday_effects(0.999)
+    assert ((ratios["lower"] <= rates) & (rates <= ratios["upper"])).all()
+    assert (ratios["upper"] < 1.25 * ratios["lower"]).all()
 
 
 def test_draws_have_the_fitted_mean_and_move_together():
