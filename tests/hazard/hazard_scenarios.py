@@ -80,8 +80,9 @@ def fitted(name, rng, draws, **options):
 
 
 def inside(table, values):
+    values = np.broadcast_to(np.ravel(values), len(table))
     return float(
-        np.mean((table["lower"] <= np.ravel(values)) & (np.ravel(values) <= table["upper"]))
+        np.mean((table["lower"] <= values) & (values <= table["upper"]))
     )
 
 
