@@ -9,12 +9,14 @@ import numpyro
 from jax.scipy.special import ndtr
 from numpyro import distributions, sample
 from numpyro.infer import NUTS, init_to_median
+from numpyro.infer.util import potential_energy
 
 numpyro.enable_x64()
+numpyro.enable_validation(False)
 
 
 def make_model(counts: np.ndarray, first_weekday: int):
-    """Centred, which on these data gives more effective draws a second than non-centred."""
+    """Centred, as suits counts this large."""
     dates, delays = counts.shape
     reports = np.add.outer(np.arange(dates), np.arange(delays))
     seen = np.nonzero(reports < dates)
@@ -44,9 +46,15 @@ def make_model(counts: np.ndarray, first_weekday: int):
             jnp.cumsum(log_survival, axis=1), [(0, 0), (1, 0)]
         )
         means = jnp.exp((log_expected[:, None] + log_probability)[seen])
-        sample("counts", distributions.NegativeBinomial2(means, overdispersion**-2), obs=counts[seen])
+        sample(
+            "counts", distributions.NegativeBinomial2(means, overdispersion**-2), obs=counts[seen]
+        )
 
     return model
+
+
+def log_density(model, unconstrained: dict[str, np.ndarray]) -> float:
+    return -float(potential_energy(model, (), {}, unconstrained))
 
 
 def run(model, chains: int, warmup: int, samples: int) -> tuple[dict[str, np.ndarray], float]:

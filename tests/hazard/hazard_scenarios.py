@@ -81,9 +81,7 @@ def fitted(name, rng, draws, **options):
 
 def inside(table, values):
     values = np.broadcast_to(np.ravel(values), len(table))
-    return float(
-        np.mean((table["lower"] <= values) & (values <= table["upper"]))
-    )
+    return float(np.mean((table["lower"] <= values) & (values <= table["upper"])))
 
 
 def coverage(name, rng, draws):
@@ -107,6 +105,8 @@ def coverage(name, rng, draws):
         shares["delay location"] = inside(effects.loc[["delay_location"]], truth.location)
     if np.ndim(truth.report_logit):
         shares["weekday"] = inside(effects.loc["report_hazard"][:7], truth.report_logit[:7])
+    if np.isfinite(truth.phi):
+        shares["overdispersion"] = inside(effects.loc["family"], truth.phi**-0.5)
     if np.isfinite(truth.missing_logit):
         shares["missing share"] = inside(fit.missing_share(), special.expit(truth.missing_logit))
     return shares

@@ -1,5 +1,6 @@
 #include "hazard/conditional.hpp"
 
+#include <optional>
 #include <vector>
 
 #include "belated/errors.hpp"
@@ -116,20 +117,20 @@ void Conditional::add_overdispersion_slope(MarginalSlope& slope) {
   slope.stiffness[last] += std::abs(slope.gradient[last]);
 }
 
-Vector Conditional::deviation(Random& random) const {
+Conditional::Deviation Conditional::deviation(BlockRandom& random) const {
   Vector normals(problem_.effects());
-  for (double& normal : normals) normal = random.normal();
-  return jacobian_ * factor_.correlate(normals);
+  random.normals(normals.size(), normals.data());
+  return {jacobian_ * factor_.correlate(normals), -0.5 * normals.squaredNorm()};
 }
 
 // With few counts the posterior is skewed, and a normal about its mode lies too high. This moves
 // the normal to where the expected log density is greatest, which is the variational optimum.
-Vector Conditional::skew(Random& random) {
+Vector Conditional::skew(BlockRandom& random) {
   constexpr int pairs = 6;
   constexpr int most_steps = 10;
   std::vector<Vector> deviations;
   for (int pair = 0; pair < pairs; ++pair) {
-    deviations.push_back(deviation(random));
+    deviations.push_back(deviation(random).of_state);
     deviations.push_back(-deviations.back());
   }
   Vector by_state;
@@ -153,6 +154,54 @@ Vector Conditional::skew(Random& random) {
   ascend(
       expected, [&](const Vector& slope) { return factor_.solve(slope); }, most_steps, 0.05, shift);
   return jacobian_ * shift.at;
+}
+
+// In a run of zeros the normal is wide, and knows nothing of the wall that the data put above it.
+// Draws far above their mean are therefore checked against the density, and redrawn if it rules
+// them out.
+Table<double> Conditional::draw(Index draws, BlockRandom& random) {
+  constexpr int most_redraws = 20;
+  const Vector mean = state_ + skew(random);
+  std::optional<double> least;
+  Table<double> states(draws, mean.size());
+  for (Index row = 0; row < draws; ++row) {
+    poll_();
+    Deviation proposal = deviation(random);
+    for (int redraw = 0; redraw < most_redraws && far_above(proposal); ++redraw) {
+      if (!least) least = least_log_weight(mean, random);
+      if (log_weight(mean, proposal) >= *least) break;
+      proposal = deviation(random);
+    }
+    states.row(row) = mean + proposal.of_state;
+  }
+  return states;
+}
+
+bool Conditional::far_above(const Deviation& deviation) const {
+  constexpr double far = 3;  // a factor of 20 in an expected count
+  for (Index row = 0; row < problem_.rows(); row += problem_.dates()) {
+    const auto past = deviation.of_state.segment(problem_.expected_at(row), problem_.past_dates);
+    if (past.maxCoeff() > far) return true;
+  }
+  return false;
+}
+
+double Conditional::log_weight(const Vector& mean, const Deviation& deviation) {
+  poll_();
+  Vector unused;
+  return density_.at_state(mean + deviation.of_state, unused) - deviation.log_probability;
+}
+
+// Well below the weight of a typical draw. The spread is taken from the upper half, which the wall
+// does not touch.
+double Conditional::least_log_weight(const Vector& mean, BlockRandom& random) {
+  Eigen::Array<double, 15, 1> weights;
+  for (double& weight : weights) {
+    weight = std::max(-std::numeric_limits<double>::max(), log_weight(mean, deviation(random)));
+  }
+  std::sort(weights.begin(), weights.end());
+  const double median = weights[7], spread = weights[12] - median;
+  return median - 3 * spread - 4;
 }
 
 }  // namespace belated::hazard

@@ -3,7 +3,7 @@
 #include "hazard/ascent.hpp"
 #include "hazard/curvature.hpp"
 #include "hazard/precision.hpp"
-#include "random/random.hpp"
+#include "random/block_random.hpp"
 
 namespace belated::hazard {
 
@@ -30,15 +30,23 @@ class Conditional {
 
   MarginalSlope marginal_slope();
 
-  // The state's mean less its mode, estimated from a few mirrored pairs of draws.
-  Vector skew(Random& random);
-  // A draw of the state less its mean. The state is taken as linear in the position: the data pin
+  // Draws of the state, a row each. The state is taken as linear in the position: the data pin
   // down sums of latent counts far better than their terms, and curvature would undo that.
-  Vector deviation(Random& random) const;
+  Table<double> draw(Index draws, BlockRandom& random);
 
  private:
+  struct Deviation {
+    Vector of_state;
+    double log_probability;  // up to a constant
+  };
+
   void refresh_precision();
   void add_overdispersion_slope(MarginalSlope& slope);
+  Deviation deviation(BlockRandom& random) const;
+  Vector skew(BlockRandom& random);
+  bool far_above(const Deviation& deviation) const;
+  double log_weight(const Vector& mean, const Deviation& deviation);
+  double least_log_weight(const Vector& mean, BlockRandom& random);
 
   const Problem& problem_;
   const Poll& poll_;

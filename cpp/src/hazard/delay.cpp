@@ -123,15 +123,20 @@ void loglogistic_masses(const Dual& location, const Dual& log_scale, std::vector
   }
 }
 
+// Unchanged between the bounds, and never more than 1 beyond. A kink would stall a search.
+Dual softly_clamped(const Dual& x, double low, double high) {
+  if (x.value < low) return exp(x - low) + (low - 1);
+  if (x.value > high) return (high + 1) - exp(high - x);
+  return x;
+}
+
 }  // namespace
 
 void delay_masses(Distribution distribution, double location, double log_scale,
                   std::vector<Dual>& masses) {
-  // Outside these bounds the masses no longer change in any way that data could show.
-  const double kept_location = std::clamp(location, -30.0, 30.0);
-  const double kept_scale = std::clamp(log_scale, -7.0, 3.0);
-  const Dual centre(kept_location, kept_location == location ? 1 : 0, 0);
-  const Dual spread(kept_scale, 0, kept_scale == log_scale ? 1 : 0);
+  // Delays that are all alike drive the scale towards zero, where the sums above lose their digits.
+  const Dual centre = softly_clamped({location, 1, 0}, -30, 30);
+  const Dual spread = softly_clamped({log_scale, 0, 1}, -6, 2.5);
   if (distribution == Distribution::lognormal) {
     lognormal_masses(centre, spread, masses);
   } else if (distribution == Distribution::loglogistic) {

@@ -140,16 +140,16 @@ Draws draw_laplace(const Problem& problem, const Laplace& fit, Index draws, std:
   const Index count = std::min(draws, std::clamp<Index>(draws / 40, 20, 200));
   Random random(seed, 0, purpose::laplace);
   const MatrixXd points = spread_points(fit, count, random);
+  BlockRandom blocks(random);
   Conditional conditional(problem, poll);
   Draws result{Table<double>(draws, problem.state_size()),
                Table<double>(draws, problem.hyperparameters())};
   for (Index point = 0; point < count; ++point) {
     result.converged &= conditional.fit(points.col(point), fit.mode);
-    const Vector mean = conditional.state() + conditional.skew(random);
+    const Table<double> states = conditional.draw((draws - point + count - 1) / count, blocks);
     // Interleaved, so that any run of draws is a fair sample.
     for (Index draw = point; draw < draws; draw += count) {
-      poll();
-      result.states.row(draw) = mean + conditional.deviation(random);
+      result.states.row(draw) = states.row(draw / count);
       result.hyperparameters.row(draw) = points.col(point);
     }
   }

@@ -7,7 +7,7 @@
 #include "hazard/expectation.hpp"
 #include "hazard/purposes.hpp"
 #include "hazard/reporting.hpp"
-#include "random/random.hpp"
+#include "random/block_random.hpp"
 
 namespace belated::hazard {
 namespace {
@@ -38,6 +38,19 @@ double gamma_factor(const CountDistribution& distribution, Random& random) {
 }
 
 double poisson(double mean, Random& random) { return random.poisson(std::min(mean, largest_mean)); }
+
+// Many of those factors at once, by the vector kernels.
+void gamma_factors(const CountDistribution& distribution, BlockRandom& random,
+                   std::vector<float>& factors) {
+  const kernels::Combination mean_of_one{0, nullptr, nullptr, 0};
+  std::fill(factors.begin(), factors.end(), 0.0f);
+  const auto size = static_cast<Index>(factors.size());
+  for (Index first = 0; first < size; first += kernels::draw_block) {
+    kernels::active().add_intensities(random.generators(), mean_of_one, nullptr, 1,
+                                      distribution.phi, std::min(kernels::draw_block, size - first),
+                                      &factors[first]);
+  }
+}
 
 // Splits at a uniform order statistic until few successes are expected, then skips from one success
 // to the next (Devroye 1986, section X.4).
@@ -165,18 +178,24 @@ Table<double> draw_outstanding(const Problem& problem, const DrawsView& states,
   require_draws(problem, states, hyperparameters);
   const Index delays = problem.max_delay() + 1;
   Random random(seed, 0, purpose::nowcast);
+  BlockRandom blocks(Random(seed, 0, purpose::nowcast_factors));
+  Index pending = 0;
+  for (Index row = 0; row < problem.rows(); ++row) pending += delays - problem.elapsed(row);
+  std::vector<float> factors((pending / kernels::float_lanes + 1) * kernels::float_lanes);
   Reporting reporting(problem);
   Table<double> result = Table<double>::Zero(states.rows(), problem.rows());
   for (Index draw = 0; draw < states.rows(); ++draw) {
     poll();
     const CountDistribution distribution(problem, hyperparameters.row(draw));
     reporting.update(states.row(draw));
+    gamma_factors(distribution, blocks, factors);
+    auto factor = factors.begin();
     for (Index row = 0; row < problem.rows(); ++row) {
       if (problem.elapsed(row) == delays && !include_missing) continue;
       reporting.fill(row, delays);
       double share = 0;
       for (Index delay = problem.elapsed(row); delay < delays; ++delay) {
-        share += reporting.probability(row, delay) * gamma_factor(distribution, random);
+        share += reporting.probability(row, delay) * *factor++;
       }
       result(draw, row) = poisson(reporting.known[row] * share, random);
     }

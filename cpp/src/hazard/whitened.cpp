@@ -16,6 +16,37 @@ WhitenedDensity::WhitenedDensity(const Problem& problem, const Whitening& whiten
               has_shape(whitening.shares, hyperparameters) &&
               has_shape(whitening.pulls, hyperparameters),
           "The whitening does not match the problem.");
+  weigh_seeds();
+}
+
+void WhitenedDensity::weigh_seeds() {
+  const Problem& p = density_.problem();
+  Expectation expectation(p);
+  Vector state;
+  expectation.state_at(whitening_.mode, state);
+  const Sparse jacobian = expectation.jacobian();
+  const Index growing = p.latent_steps() - p.seeds();
+  seed_shares_.resize(p.seeds(), p.groups);
+  for (Index group = 0; group < p.groups; ++group) {
+    Index steps = 0;
+    while (steps < growing && p.replaced[group * growing + steps] < 0) ++steps;
+    const Index last_that_follows = p.latent_at(group, p.seeds() + steps - 1);
+    for (Index seed = 0; seed < p.seeds(); ++seed) {
+      seed_shares_(seed, group) = jacobian.coeff(last_that_follows, group * p.seeds() + seed);
+    }
+  }
+  shift_slopes_ = seed_shares_;
+}
+
+void WhitenedDensity::straighten_seeds() {
+  const Index seeds = seed_shares_.rows();
+  for (Index group = 0; group < seed_shares_.cols(); ++group) {
+    auto logs = position_.segment(group * seeds, seeds).array();
+    const Eigen::ArrayXd changes = logs - whitening_.mode.segment(group * seeds, seeds).array();
+    const Eigen::ArrayXd terms = seed_shares_.col(group) * changes.exp();
+    logs += (seed_shares_.col(group) * changes).sum() - std::log(terms.sum());
+    shift_slopes_.col(group) = seed_shares_.col(group) - terms / terms.sum();
+  }
 }
 
 void WhitenedDensity::locate(const Eigen::Ref<const Vector>& point) {
@@ -31,6 +62,7 @@ void WhitenedDensity::locate(const Eigen::Ref<const Vector>& point) {
   spreads_ = point.head(w.mode.size()).array() * variances_.sqrt();
   const Vector coordinates = offsets_ + spreads_;
   position_ = w.mode + w.basis * coordinates;
+  straighten_seeds();
 }
 
 double WhitenedDensity::at(const Eigen::Ref<const Vector>& point, Vector& gradient) {
@@ -38,6 +70,10 @@ double WhitenedDensity::at(const Eigen::Ref<const Vector>& point, Vector& gradie
   locate(point);
   density_.set_hyperparameters(hyperparameters_);
   const double value = density_.at_position(position_, by_position_);
+  for (Index group = 0; group < shift_slopes_.cols(); ++group) {
+    auto by_seeds = by_position_.segment(group * shift_slopes_.rows(), shift_slopes_.rows());
+    by_seeds += by_seeds.sum() * shift_slopes_.col(group).matrix();
+  }
   const Eigen::ArrayXd by_coordinates = w.basis.transpose() * by_position_;
   const Vector by_precision = -variances_ * (by_coordinates * (offsets_ + 0.5 * spreads_) + 0.5);
   const Vector by_pull = -variances_ * by_coordinates;

@@ -23,6 +23,10 @@ struct Whitening {
 };
 
 // The log density in those variables, up to a constant. Each thread needs its own.
+//
+// The data fix the sum of a renewal process's seeds far better than each one, which bends the
+// posterior. So a group's log seeds are then shifted together, until the log of their weighted sum
+// is linear in the point. The shift depends on their differences alone, and has unit Jacobian.
 class WhitenedDensity {
  public:
   WhitenedDensity(const Problem& problem, const Whitening& whitening);
@@ -34,11 +38,15 @@ class WhitenedDensity {
 
  private:
   void locate(const Eigen::Ref<const Vector>& point);
+  void weigh_seeds();
+  void straighten_seeds();
 
   const Whitening& whitening_;
   Density density_;
   Vector hyperparameters_, factors_, position_, by_position_;
   Eigen::ArrayXd variances_, offsets_, spreads_;
+  // Seed x group: each one's share of later cases at the mode, and the shift's slope by it.
+  Eigen::ArrayXXd seed_shares_, shift_slopes_;
 };
 
 }  // namespace belated::hazard

@@ -3,6 +3,7 @@
 import ast
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 
 from formulaic import Formula, SimpleFormula
 from formulaic.errors import FormulaicError
@@ -47,6 +48,11 @@ def term_error(formula: str, term: str, problem: str) -> ValueError:
 def parse(name: str, text: object) -> ParsedFormula:
     if not isinstance(text, str) or not text.strip():
         raise ValueError(f'{name} is {text!r}; it must be a formula, as "1 + rw(week)" is.')
+    return _parse(name, text)
+
+
+@lru_cache(maxsize=256)
+def _parse(name: str, text: str) -> ParsedFormula:
     fixed: list[Term] = []
     pooled: list[PooledTerm] = []
     for term in _terms(name, text, shown=text):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
 import pandas as pd
@@ -96,16 +96,6 @@ class Hazard(JointModel):
             object.__setattr__(self, "covariates", checked_covariates(self.covariates))
         if self.priors is not None:
             object.__setattr__(self, "priors", checked_priors(self.priors))
-
-    def __repr__(self) -> str:
-        changed = []
-        for option in fields(self):
-            value = getattr(self, option.name)
-            if isinstance(value, tuple | dict | pd.DataFrame):
-                changed.append(f"{option.name}=...")
-            elif value != option.default:
-                changed.append(f"{option.name}={value!r}")
-        return f"Hazard({', '.join(changed)})"
 
     def list_priors(self, triangle: Triangle) -> pd.DataFrame:
         """The name, distribution, mean and SD of each prior that a fit to this triangle has."""

@@ -85,20 +85,22 @@ def assemble(model: Hazard, triangle: Triangle, data: Observations) -> Problem:
             f"more, but the fit has {data.past_dates}. Widen the window, or shorten it."
         )
     origins = layout.by_date(-lead, dates)
+    step = np.tile(np.arange(-lead, dates), groups)
     latent_delay = by_origin("latent_delay", model.latent_delay, origins, layout)
 
-    found, places = _formula_blocks(model, layout, dates, delays - 1, seeds - lead)
+    found, places = _formula_blocks(
+        model, layout, origins[step >= 0], origins[step >= seeds - lead], delays - 1
+    )
     log_counts = _log_latent_counts(data, latent_delay.sum(axis=1).reshape(groups, -1), lead)
     negative_binomial = model.family == "negative_binomial"
     priors = resolve_priors(
         model.priors or {}, log_counts[:, :seeds].ravel(), found, negative_binomial
     )
     matrices = _matrices(found, places, groups * seeds)
-    replaced = _replaceable(matrices.get("growth"))
-    seed_places = origins[origins["day"].rank(method="dense") <= seeds]
+    replaced = _replaceable(matrices.get("growth"), groups, seeds)
     return Problem(
         layout=layout,
-        parameters=_parameters(seed_places, found, negative_binomial),
+        parameters=_parameters(origins[step < seeds - lead], found, negative_binomial),
         start=_start(priors, found, log_counts[:, : lead + data.past_dates], seeds, replaced),
         groups=groups,
         past_dates=data.past_dates,
@@ -116,16 +118,16 @@ def assemble(model: Hazard, triangle: Triangle, data: Observations) -> Problem:
 
 
 def _formula_blocks(
-    model: Hazard, layout: Layout, dates: int, max_delay: int, first_growing: int
+    model: Hazard, layout: Layout, by_row: pd.DataFrame, growing: pd.DataFrame, max_delay: int
 ) -> tuple[list[Block], dict[str, int]]:
     """All formulas' columns, and how many places each formula has."""
     covariates = checked_covariates(model.covariates)
-    by_row = layout.by_date(0, dates)
+    dates = len(by_row) // len(layout.groups)
     found: list[Block] = []
     places = {}
     for name, text in model._formulas().items():
         if name == "growth":
-            table = layout.by_date(first_growing, dates)
+            table = growing
         elif name == "reference_hazard":
             table = layout.by_cell(dates, max_delay)
         elif name == "report_hazard":
@@ -182,7 +184,7 @@ def _designs(matrices: dict[str, Matrix[np.float64]]) -> dict[str, Design]:
     return designs
 
 
-def _replaceable(growth: Matrix[np.float64] | None) -> NDArray[np.int32]:
+def _replaceable(growth: Matrix[np.float64] | None, groups: int, seeds: int) -> NDArray[np.int32]:
     """For each place, an effect that acts there alone and with weight 1, or -1."""
     if growth is None:
         return np.zeros(0, np.int32)
@@ -191,6 +193,9 @@ def _replaceable(growth: Matrix[np.float64] | None) -> NDArray[np.int32]:
     alone = alone[columns.data[columns.indptr[alone]] == 1]
     replaced = np.full(growth.shape[0], -1, np.int32)
     np.maximum.at(replaced, columns.indices[columns.indptr[alone]], alone)
+    if seeds > 1:
+        # Uneven seeds ripple on for two generations, and would bend these effects' priors.
+        replaced.reshape(groups, -1)[:, : 2 * seeds] = -1
     return replaced
 
 

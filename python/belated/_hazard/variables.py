@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -44,9 +45,6 @@ class Layout:
             first + steps * np.timedelta64(7 if self.step == "week" else 1, "D")
         )
 
-    def group_names(self) -> list[str]:
-        return ["all" if key is None else group_name(key) for key in group_keys(self.groups)]
-
     def by_date(self, first: int, end: int, role: str = "reference_date") -> pd.DataFrame:
         """A row for each group and each step from `first` up to `end`."""
         group, step = np.indices((len(self.groups), end - first)).reshape(2, -1)
@@ -77,11 +75,16 @@ class Layout:
             "week": day // 7,
             "month": np.asarray(12 * (dates.year - first.year) + dates.month - first.month),
             "day_of_week": _weekdays(dates),
-            "group": _categories(pd.Series(self.group_names()), group),
         }
-        for name, values in self.groups.items():
-            columns[self.variable_name(name)] = _categories(values, group)
-        return columns
+        return columns | {name: values[group] for name, values in self._group_variables.items()}
+
+    @cached_property
+    def _group_variables(self) -> dict[str, Any]:
+        names = ["all" if key is None else group_name(key) for key in group_keys(self.groups)]
+        columns = {
+            self.variable_name(name): values.tolist() for name, values in self.groups.items()
+        }
+        return {name: _categories(values) for name, values in ({"group": names} | columns).items()}
 
 
 def _weekdays(dates: pd.DatetimeIndex) -> Any:
@@ -89,9 +92,10 @@ def _weekdays(dates: pd.DatetimeIndex) -> Any:
     return pd.Categorical.from_codes(codes, pd.Index(WEEKDAYS)[present])
 
 
-def _categories(values: "pd.Series[Any]", group: Integers) -> Any:
-    codes, levels = pd.factorize(values.astype(object).fillna("(missing)"))
-    return pd.Categorical.from_codes(codes[group], levels)
+def _categories(values: list[Any]) -> Any:
+    """With the levels in the triangle's order."""
+    codes, levels = pd.factorize(np.array(values, object))
+    return pd.Categorical.from_codes(codes, pd.Index(levels, dtype=object))
 
 
 def read_covariates(path: Path) -> pd.DataFrame:
@@ -156,7 +160,7 @@ def with_covariates(
             place = describe_row(extra, keys, int(index.duplicated().argmax()))
             raise DataError(f"The covariates have several rows for {place}. Keep one.")
         joined = values.reindex(index.get_indexer(key_index(table, keys)))
-        table = pd.concat([table, joined.reset_index(drop=True)], axis=1)
+        table = pd.concat([table, joined.set_axis(table.index)], axis=1)
     return table
 
 
