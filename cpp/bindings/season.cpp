@@ -1,7 +1,128 @@
+#include "belated/season.hpp"
+
+#include <pybind11/numpy.h>
+
 #include "bindings.hpp"
+#include "interruptible.hpp"
+#include "parallel.hpp"
 
 namespace belated::bindings {
+namespace {
 
-void bind_season(py::module_&) {}
+using Eigen::VectorXd;
+
+// A group's counts and its random stream.
+using FitTask = std::pair<const SeasonCounts*, std::uint64_t>;
+// A fit, or why there is none and whether the data are at fault.
+using FitOutcome = std::variant<std::pair<std::string, bool>, SeasonFit>;
+// A fit, and the start, end and step of its season.
+using CurvesTask = std::tuple<const SeasonFit*, double, double, double>;
+
+std::vector<FitOutcome> fit_all(const std::vector<FitTask>& tasks, const SeasonOptions& options,
+                                Index draws, std::uint64_t seed, int threads,
+                                const py::object& advance) {
+  return run_interruptibly(advance, [&](Control& control) {
+    std::vector<FitOutcome> outcomes(tasks.size());
+    const auto fit_one = [&](Index index) {
+      const auto& [data, stream] = tasks[index];
+      try {
+        outcomes[index] = fit_season(*data, options, {draws, seed, stream, 0, &control.cancel});
+      } catch (const std::invalid_argument& error) {
+        outcomes[index] = std::pair(std::string(error.what()), true);
+      } catch (const FitError& error) {
+        outcomes[index] = std::pair(std::string(error.what()), false);
+      }
+      ++control.done;
+    };
+    parallel_for(static_cast<Index>(tasks.size()), threads, fit_one, &control.cancel);
+    return outcomes;
+  });
+}
+
+std::vector<std::optional<SeasonCurves>> tabulate(const std::vector<CurvesTask>& tasks,
+                                                  int threads) {
+  std::vector<std::optional<SeasonCurves>> curves(tasks.size());
+  parallel_for(static_cast<Index>(tasks.size()), threads, [&](Index index) {
+    const auto& [fit, start, end, step] = tasks[index];
+    curves[index].emplace(fit->splines, start, end, step);
+  });
+  return curves;
+}
+
+// One list of the fields serves pickling both ways.
+template <typename Fit>
+auto fields(Fit& fit) {
+  auto& splines = fit.splines;
+  return std::tie(splines.degree, splines.lower, splines.upper, splines.cyclic, splines.level,
+                  splines.ceiling, splines.coefficients, fit.lambda, fit.theta, fit.edf,
+                  fit.log_likelihood, fit.weekday_effects, fit.converged, fit.unbounded_at);
+}
+using FitState = std::tuple<int, double, double, bool, double, double, Table<float>, double, double,
+                            double, double, std::vector<double>, bool, std::optional<double>>;
+
+void bind_fitting(py::module_& module) {
+  using Number = std::optional<double>;
+  py::class_<SeasonOptions>(module, "Options")
+      .def(py::init([](std::optional<Index> basis_size, int degree, int penalty_order,
+                       Number period, bool ubre, Number lambda, Number theta) {
+        const Smoothing smoothing = ubre ? Smoothing::ubre : Smoothing::reml;
+        SeasonOptions options{basis_size, degree, penalty_order, period, smoothing, lambda, theta};
+        validate(options);
+        return options;
+      }));
+
+  py::class_<SeasonCounts>(module, "Counts")
+      .def(py::init<VectorXd, VectorXd, double, VectorXd, std::vector<int>, Table<double>>());
+
+  py::class_<SeasonFit>(module, "Fit")
+      .def_readonly("smoothing", &SeasonFit::lambda)
+      .def_readonly("theta", &SeasonFit::theta)
+      .def_readonly("edf", &SeasonFit::edf)
+      .def_readonly("log_likelihood", &SeasonFit::log_likelihood)
+      .def_readonly("weekday_effects", &SeasonFit::weekday_effects)
+      .def_readonly("converged", &SeasonFit::converged)
+      .def_readonly("unbounded_at", &SeasonFit::unbounded_at)
+      .def_property_readonly("basis_size",
+                             [](const SeasonFit& fit) { return fit.splines.coefficients.rows(); })
+      .def("central_curve",
+           [](const SeasonFit& fit, double start, double end, double step) {
+             SampledSplines central = fit.splines;
+             central.coefficients = fit.splines.coefficients.rowwise().mean();
+             return SeasonCurves(central, start, end, step);
+           })
+      .def(py::pickle([](const SeasonFit& fit) { return FitState(fields(fit)); },
+                      [](FitState state) {
+                        SeasonFit fit;
+                        fields(fit) = std::move(state);
+                        return fit;
+                      }));
+
+  module.def("fit", fit_all);
+}
+
+}  // namespace
+
+void bind_season(py::module_& module) {
+  using Released = py::call_guard<py::gil_scoped_release>;
+  py::class_<SeasonCurves>(module, "Curves")
+      .def(py::init<const Table<double>&, double, double, double, bool>())
+      .def_property_readonly("wraps", &SeasonCurves::wraps)
+      .def("times", &SeasonCurves::times)
+      .def("heights", &SeasonCurves::heights, Released())
+      .def("cumulative", &SeasonCurves::cumulative, Released())
+      .def("total", &SeasonCurves::total)
+      .def("time_of_share", &SeasonCurves::time_of_share, Released())
+      .def("growth", &SeasonCurves::growth)
+      .def("best_start", &SeasonCurves::best_start, Released())
+      .def(
+          "peak",
+          [](const SeasonCurves& curves) {
+            SeasonCurves::Peak peak = curves.peak();
+            return std::pair(std::move(peak.time), std::move(peak.height));
+          },
+          Released());
+  bind_fitting(module);
+  module.def("tabulate", tabulate, Released());
+}
 
 }  // namespace belated::bindings

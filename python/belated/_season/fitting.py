@@ -1,0 +1,105 @@
+"""Fit many series at once, each with a season's range of its own."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._core import season as core
+from .._errors import DataError, FitError
+from .._models.base import Request
+from .._progress import Advance
+from .._steps import weekdays
+from .clock import Clock
+from .options import Settings
+from .part import Part
+from .series import Series, find_fault, usual_step
+
+_FEWEST_DAYS_FOR_WEEKDAYS = 21
+
+
+def fit_parts(
+    series: Sequence[Series],
+    streams: Sequence[int],
+    clock: Clock,
+    settings: Settings,
+    request: Request,
+    advance: Advance | None = None,
+) -> list[Part | DataError | FitError]:
+    """A fit for each series, or the error that stands in its way."""
+    steps = [settings.step or usual_step(each.times) for each in series]
+    # All groups share a cycle's start, so that their times can be compared.
+    firsts = (
+        each.times[0] - h / 2 for each, h in zip(series, steps, strict=True) if each.times.size
+    )
+    earliest = float(min(firsts, default=0))
+    results: dict[int, Part | DataError | FitError] = {}
+    ranges, tasks = {}, []
+    for index, (each, step) in enumerate(zip(series, steps, strict=True)):
+        try:
+            if fault := find_fault(each, clock):
+                raise DataError(fault)
+            ranges[index] = _season_range(each, step, earliest, settings, clock)
+            tasks.append((_core_counts(each, step, settings, clock), streams[index]))
+        except DataError as error:
+            results[index] = error
+    fits = core.fit(tasks, settings.model, request.draws, request.seed, request.threads, advance)
+    for (index, (start, end)), fit in zip(ranges.items(), fits, strict=True):
+        if isinstance(fit, tuple):
+            reason, bad_data = fit
+            results[index] = DataError(reason) if bad_data else FitError(reason)
+        else:
+            results[index] = Part(series[index], steps[index], start, end, settings.period, fit)
+    return [results[index] for index in range(len(series))]
+
+
+def tabulate(parts: Sequence[Part], threads: int) -> list[core.Curves]:
+    return core.tabulate([(part.fit, part.start, part.end, part.step) for part in parts], threads)
+
+
+def _season_range(
+    series: Series, step: float, earliest: float, settings: Settings, clock: Clock
+) -> tuple[float, float]:
+    start, end, period = settings.start, settings.end, settings.period
+    if period is not None:
+        if start is None:
+            start = earliest if end is None else end - period
+        end = start + period if end is None else end
+        # A step more lets a year of 52 weeks run to the end of week 53.
+        if end - start > period + step:
+            raise DataError(
+                f"From start to end is {end - start:g}, but the period is {period:g}. "
+                "A season is one cycle at most: give an earlier end."
+            )
+        return start, end
+    first, last = series.times[0] - step / 2, series.times[-1] + step / 2
+    start, end = (
+        first if start is None else max(start, first),
+        min(np.inf if end is None else end, last),
+    )
+    if start >= end:
+        raise DataError(
+            f"The counts run from {clock.text(series.times[0])} to {clock.text(series.times[-1])}, "
+            "which leaves none between start and end. Widen those, or give a period."
+        )
+    return float(start), float(end)
+
+
+def _core_counts(series: Series, step: float, settings: Settings, clock: Clock) -> core.Counts:
+    times = series.times
+    by_weekday = settings.weekday
+    if by_weekday is None:
+        daily = clock.dates and abs(step - 1) < 0.01
+        weekly_cycle = settings.period is not None and settings.period < _FEWEST_DAYS_FOR_WEEKDAYS
+        long_enough = times[-1] - times[0] + 1 >= _FEWEST_DAYS_FOR_WEEKDAYS
+        by_weekday = daily and long_enough and not weekly_cycle
+    days = weekdays(np.floor(times)).tolist() if by_weekday else []
+    return core.Counts(
+        times,
+        series.counts,
+        step,
+        np.empty(0) if series.exposures is None else series.exposures,
+        days if len(set(days)) > 1 else [],
+        np.empty((0, 0)) if series.uncertain is None else series.uncertain,
+    )

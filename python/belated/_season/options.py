@@ -1,0 +1,77 @@
+"""The caller's choices of model, checked."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+from .._arguments import check_choice, check_positive, check_whole
+from .._core import season as core
+from .clock import Clock
+
+Family = Literal["negative_binomial", "poisson"]
+Smoothing = Literal["reml", "ubre"] | float
+
+
+@dataclass(frozen=True)
+class Options:
+    """As the arguments of `season`."""
+
+    period: object = None
+    start: object = None
+    end: object = None
+    step: object = None
+    basis_size: int | None = None
+    degree: int = 3
+    penalty_order: int = 2
+    smoothing: Smoothing = "reml"
+    family: Family = "negative_binomial"
+    theta: float | None = None
+    weekday: bool | None = None
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The options in the core's terms, which depend on whether the times are dates."""
+
+    model: core.Options
+    period: float | None
+    start: float | None
+    end: float | None
+    step: float | None
+    weekday: bool | None
+
+
+def settle(options: Options, clock: Clock) -> Settings:
+    period = None if options.period is None else clock.length("period", options.period)
+    start = None if options.start is None else clock.number("start", options.start) - clock.half_day
+    end = None if options.end is None else clock.number("end", options.end) + clock.half_day
+    step = None if options.step is None else clock.length("step", options.step)
+    if start is not None and end is not None and start >= end:
+        raise ValueError(f"end is {options.end!r}; it must come after start, {options.start!r}.")
+    check_choice("weekday", options.weekday, (None, True, False))
+    if options.weekday and not clock.dates:
+        raise ValueError("weekday is True, but the times are numbers. Give them as dates.")
+    return Settings(_model(options, period), period, start, end, step, options.weekday)
+
+
+def _model(options: Options, period: float | None) -> core.Options:
+    check_choice("family", options.family, ("negative_binomial", "poisson"))
+    theta = options.theta
+    if theta is not None:
+        if options.family == "poisson":
+            raise ValueError("The Poisson family has no theta. Leave out one of the two options.")
+        theta = check_positive("theta", theta, infinite=True)
+    smoothing, size = options.smoothing, options.basis_size
+    if isinstance(smoothing, str):
+        smoothing = smoothing.lower()  # type: ignore[assignment]
+        check_choice("smoothing", smoothing, ("reml", "ubre"))
+    return core.Options(
+        None if size is None else check_whole("basis_size", size, 2, 2000),
+        check_whole("degree", options.degree, 0, 10),
+        check_whole("penalty_order", options.penalty_order, 0, 6),
+        period,
+        smoothing == "ubre",
+        None if isinstance(smoothing, str) else check_positive("smoothing", smoothing),
+        float("inf") if options.family == "poisson" else theta,
+    )

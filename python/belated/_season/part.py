@@ -1,0 +1,69 @@
+"""One group's sampled curves, and the outcomes that take more than one call of the core."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._core import season as core
+from .clock import Clock, Floats
+from .series import Series
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    series: Series
+    step: float
+    start: float
+    end: float
+    period: float | None
+    fit: core.Fit
+
+    def fold(self, times: Floats) -> Floats:
+        """The same places in the cycle, from the season's start on."""
+        if self.period is None:
+            return times
+        inside = (times >= self.start) & (times <= self.end)
+        return np.where(inside, times, self.start + (times - self.start) % self.period)
+
+    @property
+    def latest(self) -> float:
+        """The time of the last count, unless the season ends before that."""
+        last = float(self.fold(self.series.times[-1:])[0])
+        return last if self.start <= last <= self.end else self.end - self.step / 2
+
+    def locate(self, name: str, times: Floats, clock: Clock) -> Floats:
+        folded = self.fold(times)
+        if (outside := (folded < self.start) | (folded > self.end)).any():
+            raise ValueError(
+                f"{name} has {clock.text(times[np.argmax(outside)])}, but the season runs from "
+                f"{self.span_text(clock)}. Give a time in that range."
+            )
+        return folded
+
+    def span_text(self, clock: Clock) -> str:
+        first, last = self.start + clock.half_day, self.end - clock.half_day
+        return f"{clock.text(first)} to {clock.text(last)}"
+
+
+def window_fraction(part: Part, curves: core.Curves, opens: float, closes: float) -> Floats:
+    """The share of the cases in a window, which wraps around if it closes before it opens."""
+    total = curves.total()
+    if part.period is not None and closes - opens >= part.period:
+        return np.ones_like(total)
+    edges = part.fold(np.array([opens, closes]))
+    before, by_close = curves.cumulative(edges) / total
+    return np.asarray(np.clip(by_close - before + (edges[1] < edges[0]), 0, 1))
+
+
+def together(part: Part, curves: core.Curves, times: Floats) -> Floats:
+    """Draws of a time that straddle the cycle's start, as one cluster instead of two."""
+    if part.period is None or not curves.wraps:
+        return np.minimum(times, np.nextafter(part.end, -np.inf))  # Else it rounds to the next day.
+    turn = 2 * np.pi / part.period
+    angles = turn * (times - part.start)
+    centre = (
+        part.start + np.arctan2(np.sin(angles).sum(), np.cos(angles).sum()) / turn % part.period
+    )
+    return np.asarray(times - np.round((times - centre) / part.period) * part.period)

@@ -1,0 +1,77 @@
+"""The command's table: every outcome asked for, a row each."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._groups import with_groups
+from .clock import days_of
+from .estimate import number_text
+from .result import Season, Window
+
+_LIMITS = ["median", "lower", "upper"]
+
+
+def outcome_table(
+    season: Season,
+    onset: float,
+    offset: float,
+    windows: Sequence[Window],
+    length: Any,
+    unfinished: bool,
+) -> pd.DataFrame:
+    """`unfinished` adds the growth rate, and whether the season is growing and has peaked."""
+    groups = season.groups
+    summary = season.summary(onset=onset, offset=offset)
+    size = len(summary) // len(groups)
+    pieces = [summary.iloc[row::size, len(groups.columns) :] for row in range(size)]
+
+    def add(name: str, table: pd.DataFrame, **more: Any) -> None:
+        pieces.append(table[_LIMITS].astype(object).assign(outcome=name, **more))
+
+    names = [season._window_text(season._window(window)) for window in windows]
+    for name, window in zip(names, windows, strict=True):
+        add(f"fraction {name}", season.fraction(*window).summary())
+    for name, window in zip(names[1:], windows[1:], strict=True):
+        gain = season.compare([windows[0], window]).iloc[1::2]
+        limits = gain[["difference", "difference_lower", "difference_upper"]].set_axis(
+            _LIMITS, axis=1
+        )
+        add(f"gain of {name}", limits, probability=gain["probability_better"])
+    if length is not None:
+        add("best_start", season.best_start(length).summary())
+    if unfinished:
+        add("growth", season.growth().summary())
+        chances = {"growing": season.probability_growing(), "peaked": season.probability_peaked()}
+        for name, chance in chances.items():
+            pieces.append(pd.DataFrame({"outcome": name, "probability": np.ravel(chance)}))
+    table = pd.concat([piece.reset_index(drop=True) for piece in pieces]).sort_index(kind="stable")
+    return with_groups(groups, table.reset_index(drop=True).infer_objects())
+
+
+def printable(table: pd.DataFrame, season: Season) -> pd.DataFrame:
+    """Files hold one type a column, so those with both dates and numbers become text."""
+    mixed = [name for name in _LIMITS if table[name].dtype.kind == "O"]
+    return _as_text(table, mixed, partial(_text, season, repr, None))
+
+
+def brief(table: pd.DataFrame, season: Season) -> pd.DataFrame:
+    """Rows differ in scale, so each number gets its own digits."""
+    return _as_text(table, _LIMITS, partial(_text, season, number_text, "-"))
+
+
+def _as_text(table: pd.DataFrame, names: list[str], text: Callable[[Any], Any]) -> pd.DataFrame:
+    return table.assign(**{name: table[name].map(text) for name in names})
+
+
+def _text(season: Season, number: Callable[[float], str], missing: str | None, value: Any) -> Any:
+    if pd.isna(value):
+        return missing
+    if isinstance(value, pd.Timestamp):
+        return season._clock.text(days_of(pd.DatetimeIndex([value]))[0])
+    return number(float(value))
