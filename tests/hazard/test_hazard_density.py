@@ -261,6 +261,28 @@ def test_the_density_that_nuts_sees_is_the_same_one_transformed(case, triangle):
     assert np.ptp(constants) < 1e-5
 
 
+def test_where_the_counts_equal_their_means_the_precision_is_the_hessian():
+    truth = Truth(
+        MAX_DELAY,
+        np.full((1, 1), 14.0),
+        0.1 * HEAT[None, 1:DATES],
+        reference_logit=0.2 * np.outer(HEAT[DAYS], np.arange(MAX_DELAY)),
+        report_logit=0.3 * HEAT,
+        closed=SUNDAYS,
+        missing_logit=0.5 * HEAT[DAYS],
+    )
+    counts, undated = (means.round().astype(int) for means in truth.means())
+    triangle = triangle_of(counts, SUNDAYS, undated)
+    formulas = {"reference_hazard": "0 + heat:delay", "report_hazard": "heat", "missing": "heat"}
+    model = Hazard(family="poisson", covariates=WEATHER, **formulas)
+    problem = assemble(model, triangle, model._observations(triangle))
+    core = problem.compile()
+    laplace = core.fit_laplace(problem.start)
+    hessian = differences(lambda x: core.log_density(x, laplace.hyperparameters)[1], laplace.mode)
+    ratio = np.linalg.solve(laplace.precision.toarray(), hessian)
+    np.testing.assert_allclose(np.linalg.eigvals(-ratio), 1, atol=0.002)
+
+
 @pytest.mark.parametrize("distribution", ["lognormal", "gamma", "loglogistic"])
 @pytest.mark.parametrize(("location", "log_scale"), [(-1, 0.7), (0, 0), (2.5, -1.2), (4, 0.3)])
 def test_delays_are_doubly_interval_censored(distribution, location, log_scale):

@@ -4,11 +4,12 @@ import pickle
 import sys
 
 import numpy as np
+import pandas as pd
 import pytest
 from hazard_equations import triangle_of
 from hazard_scenarios import fitted
 
-from belated import BelatedWarning, Hazard, nowcast
+from belated import BelatedWarning, Hazard, nowcast, read
 
 pytest.importorskip("nutpie")
 pytestmark = pytest.mark.filterwarnings("ignore:The NUTS chains have not mixed")
@@ -16,17 +17,28 @@ pytestmark = pytest.mark.filterwarnings("ignore:The NUTS chains have not mixed")
 SHORT = {"method": "nuts", "chains": 2, "warmup": 150, "samples": 100}
 
 
-@pytest.mark.parametrize("name", ["weekdays", "renewal"])
-def test_laplace_agrees_with_nuts(name):
-    laplace = fitted(name, np.random.default_rng(1), 1500)[2]
-    nuts = fitted(name, np.random.default_rng(1), 1500, **SHORT)[2]
+def assert_agree(laplace, nuts):
+    for column, tolerance in [("median", 0.05), ("upper - lower", 0.2)]:
+        np.testing.assert_allclose(laplace[-7:].eval(column), nuts[-7:].eval(column), tolerance)
+
+
+def test_laplace_agrees_with_nuts_on_a_renewal_process():
+    laplace = fitted("renewal", np.random.default_rng(1), 1500)[2]
+    nuts = fitted("renewal", np.random.default_rng(1), 1500, **SHORT)[2]
     assert nuts.fit.diagnostics["r_hat"] < 1.03
     assert min(nuts.fit.diagnostics["ess_bulk"], nuts.fit.diagnostics["ess_tail"]) > 200
     assert nuts.fit.diagnostics["divergences"] == 0
-    for table in (lambda result: result.summary(), lambda result: result.fit.reproduction_number()):
-        ours, exact = table(laplace).tail(7), table(nuts).tail(7)
-        np.testing.assert_allclose(ours["median"], exact["median"], rtol=0.05)
-        np.testing.assert_allclose(ours.eval("upper - lower"), exact.eval("upper - lower"), 0.2, 0)
+    assert_agree(laplace.summary(), nuts.summary())
+    assert_agree(laplace.fit.reproduction_number(), nuts.fit.reproduction_number())
+
+
+@pytest.mark.filterwarnings("ignore:.*cuts off")
+def test_laplace_agrees_with_nuts_on_german_hospitalisations(shared):
+    counts = pd.read_csv(shared / "data" / "covid_hosp_de.csv").query("age_group == '00+'")
+    triangle = read(counts, count="count", max_delay=40, now="2021-10-01")
+    model = {"report_hazard": "(1 | day_of_week)", "window": 60}
+    results = (nowcast(triangle, Hazard(**model | each), 1000, seed=1) for each in ({}, SHORT))
+    assert_agree(*(result.summary() for result in results))
 
 
 def test_the_chains_come_back_as_arviz_data_and_poor_mixing_is_reported():

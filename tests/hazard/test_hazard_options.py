@@ -68,7 +68,7 @@ def test_a_formula_gives_these_effects(formula, expected):
         ("day:(1 | region)", '"(1 | region)" in growth is in an interaction'),
         ("(0 | region)", '"(0 | region)" in growth needs plain terms'),
         ("(rw(week) | region)", '"(rw(week) | region)" in growth needs plain terms'),
-        ("(1 || region)", "region"),
+        ("(1 || region)", 'in "(1 | | region)"'),
         ("(1 | )", '"(1 | )" in growth'),
         ("date", '"date" in growth'),
         ("1 | region", "stands in brackets"),
@@ -130,6 +130,7 @@ def test_covariates_join_by_the_formulas_own_date_and_by_group():
     [
         ({"date": DATES[:21], "x": 1}, 'no value of "x" for group r00, date 2024-01-22'),
         ({"date": DATES.repeat(2), "x": 1}, "several rows for date 2024-01-01"),
+        ({"date": DATES, "week": 1}, '"week" has the name of another variable'),
         ({"when": DATES, "x": 1}, "no column to join on"),
         ({"date": ["03/04/2024"], "x": 1}, '"03/04/2024" in "date" is not a date'),
     ],

@@ -171,10 +171,8 @@ def test_pointwise_log_likelihoods_are_labelled():
     fit = nowcast(triangle, model, 1, seed=1).fit
     table = fit.log_likelihood()
     assert table.shape == ((triangle._cells == Cell.OBSERVED).sum(), 1)
-    share = (
-        fit.delays().query("region == 'r01' and reference_date == '2024-01-05'")["median"].iloc[2]
-    )
-    mean = share * fit.expected()["median"][30 + 4]
+    row = 30 + 4
+    mean = fit.expected()["median"][row] * fit.delays()["median"][row * len(SHARES) + 2]
     own = table[0]["r01", pd.Timestamp("2024-01-05"), pd.Timestamp("2024-01-07"), False]
     assert own == pytest.approx(stats.poisson.logpmf(triangle.counts[1, 4, 2], mean))
 

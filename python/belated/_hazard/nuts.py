@@ -31,7 +31,8 @@ def whitening(problem: Problem, laplace: _core.hazard.Laplace) -> _core.hazard.W
     """See cpp/src/hazard/whitened.hpp.
 
     The basis makes the posterior precision the identity, and each pool's prior precision as nearly
-    diagonal as the pools before it allow.
+    diagonal as the pools before it allow. The least certain SD has the deepest funnel, and goes
+    first.
     """
     from scipy import linalg
 
@@ -41,11 +42,14 @@ def whitening(problem: Problem, laplace: _core.hazard.Laplace) -> _core.hazard.W
     basis = linalg.solve_triangular(root, np.eye(len(root)))
     weights = np.exp(-np.append(hyperparameters, np.inf)[pools])
     slopes = laplace.innovation_slopes.multiply(weights[:, None]).tocsr()
+    scales = (laplace.sd_below + laplace.sd_above) / 2
     done = 0
-    for pool in np.unique(pools[pools >= 0]):
+    for pool in np.argsort(-scales[: pools.max() + 1]):
         left = basis[:, done:]
-        directions = linalg.svd(slopes[pools == pool] @ left)[2]
-        left[:] = left @ directions.T
+        directions = linalg.svd(slopes[pools == pool] @ left, full_matrices=False)[2]
+        # Reflections bring those directions to the front, far faster than a full rotation would.
+        reflectors, factors = linalg.qr(directions.T, mode="raw")[0]
+        left[:] = linalg.lapack.dormqr("R", "N", reflectors, factors, left, 64 * len(left))[0]
         done += int(np.count_nonzero(pools == pool))
     loadings = slopes @ basis
     membership = pools[:, None] == np.arange(len(hyperparameters))
@@ -53,7 +57,6 @@ def whitening(problem: Problem, laplace: _core.hazard.Laplace) -> _core.hazard.W
     # The data's own share must stay above zero, whatever the rounding.
     shares /= np.maximum(shares.sum(axis=1, keepdims=True) + 1e-9, 1)
     pulls = (loadings.T * weights * laplace.innovations) @ membership
-    scales = (laplace.sd_below + laplace.sd_above) / 2
     return _core.hazard.Whitening(laplace.mode, basis, hyperparameters, scales, shares, pulls)
 
 

@@ -142,7 +142,7 @@ def with_covariates(
     table: pd.DataFrame, covariates: Sequence[pd.DataFrame], layout: Layout
 ) -> pd.DataFrame:
     """Join each table of covariates whose keys this one has."""
-    possible = {*_BUILT_IN, *map(layout.variable_name, layout.groups.columns)}
+    possible = {*DATE_KEYS, "delay", "group", *map(layout.variable_name, layout.groups.columns)}
     for extra in covariates:
         keys = [name for name in extra.columns if name in possible]
         if not keys:
@@ -154,7 +154,9 @@ def with_covariates(
             continue
         values = extra.drop(columns=keys)
         if len(twice := values.columns.intersection(table.columns)):
-            raise DataError(f'Two tables of covariates have "{twice[0]}". Rename one.')
+            raise DataError(
+                f'The covariate "{twice[0]}" has the name of another variable. Rename it.'
+            )
         index = key_index(extra, keys)
         if index.has_duplicates:
             place = describe_row(extra, keys, int(index.duplicated().argmax()))
