@@ -1,12 +1,16 @@
 """Write files so that they appear whole or not at all, and keep text as text in spreadsheets."""
 
 import os
+import re
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 import pandas as pd
+
+_FORMULA = re.compile(r"\s*[-=+@]|[\t\r]")
+_NEGATIVE_NUMBER = re.compile(r"-\d+(\.\d+)?(e[-+]?\d+)?")
 
 
 @contextmanager
@@ -37,7 +41,6 @@ def csv_text(table: pd.DataFrame) -> str:
 
 
 def _inert(value: object) -> object:
-    risky = isinstance(value, str) and value.lstrip(" ").startswith(
-        ("=", "+", "-", "@", "\t", "\r")
-    )
-    return f"'{value}" if risky else value
+    if isinstance(value, str) and _FORMULA.match(value) and not _NEGATIVE_NUMBER.fullmatch(value):
+        return f"'{value}"
+    return value

@@ -15,13 +15,20 @@ from ._arguments import check_choice, check_level, check_levels, check_whole
 from ._errors import warn
 from ._groups import with_groups
 from ._steps import Step, date_range, period_starts
+from ._text import notebook_html, readable
 
 if TYPE_CHECKING:
+    from os import PathLike
+
+    import xarray
+
     from ._models.base import Model
+    from ._plots.panels import Groups
     from ._triangle import Triangle
+    from ._truth import Truth
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Nowcast:
     """Joint draws of the final counts, by group and reference date."""
 
@@ -40,6 +47,8 @@ class Nowcast:
     warnings: tuple[str, ...] = ()
     failures: Mapping[Hashable, str] = field(default_factory=dict)
     """The reason for each group that has no nowcast. Its draws are NaN."""
+    _derivation: tuple[tuple[str, dict[str, Any]], ...] = ()
+    """The methods and arguments by which these sums came from the model's own draws."""
 
     @cached_property
     def draws(self) -> NDArray[np.float64]:
@@ -87,6 +96,7 @@ class Nowcast:
             reference_dates=self.reference_dates[window - 1 :],
             reported=_trailing_sums(self.reported, window),
             _recent=_trailing_sums(self._latest(span), window),
+            _derivation=(*self._derivation, ("rolling", {"window": window})),
         )
 
     def total(self) -> Nowcast:
@@ -96,6 +106,7 @@ class Nowcast:
             groups=pd.DataFrame(index=range(1)),
             reported=self.reported.sum(axis=0, keepdims=True),
             _recent=self._recent.sum(axis=0, keepdims=True),
+            _derivation=(*self._derivation, ("total", {})),
         )
 
     def resample(self, step: Step, *, week_start: str | int = "monday") -> Nowcast:
@@ -125,11 +136,111 @@ class Nowcast:
             reference_dates=days[edges[:-1]],
             reported=_sums_between(self.reported, edges),
             _recent=_sums_between(self._latest(len(days) - 1 - drawn[0]), drawn - drawn[0]),
+            _derivation=(*self._derivation, ("resample", {"step": step, "week_start": week_start})),
         )
+
+    def plot(
+        self,
+        kind: str = "nowcast",
+        *,
+        truth: Truth | None = None,
+        level: float | None = None,
+        groups: Groups = None,
+        start: object = None,
+        ax: Any = None,
+    ) -> Any:
+        """Draw a panel for each group, and give the matplotlib Axes: one, or an array.
+
+        Args:
+            kind: "nowcast", or of the fit: "delays", "weekdays", "growth", "rt" or "weights".
+            truth: A Triangle read at a later date, or a table of reference_date and observed.
+            level: That of the intervals: 0.9, or 0.95 for weekdays.
+            groups: The groups to draw. By default all, or the 20 largest.
+            start: The first date to draw.
+            ax: Axes to draw on, one for each panel.
+        """
+        from ._plots.nowcast import plot_result
+
+        return plot_result(self, kind, truth, level, groups, start, ax)
+
+    def report(
+        self,
+        path: str | PathLike[str],
+        *,
+        title: str = "Nowcast",
+        truth: Truth | None = None,
+        level: float = 0.9,
+        groups: Groups = None,
+        check_dates: int | None = None,
+    ) -> None:
+        """Write one self-contained HTML page for a briefing.
+
+        `groups` are those that get figures. `check_dates` is the number of past dates on which
+        the model is tried; by default, as many as take a few seconds.
+        """
+        from ._report import Options, write_report
+
+        write_report(self, path, Options(title, truth, level, groups, check_dates))
+
+    def to_scoringutils(
+        self,
+        truth: Truth | None = None,
+        output_type: str = "quantile",
+        *,
+        levels: Sequence[float] | None = None,
+        horizons: int | None = None,
+    ) -> pd.DataFrame:
+        """`observed`, `predicted`, and `quantile_level` or, for "sample", `sample_id`.
+
+        `horizons` is how many of the latest dates to give; by default, those still open.
+        """
+        from ._exports import scoringutils_table
+
+        return scoringutils_table(self, truth, output_type, levels, horizons)
+
+    def to_hubverse(
+        self,
+        output_type: str | Sequence[str] = "quantile",
+        *,
+        levels: Sequence[float] | None = None,
+        horizons: int | None = None,
+        origin_date: object = None,
+        tasks: Mapping[str, object] | None = None,
+        rename: Mapping[str, str | None] | None = None,
+    ) -> pd.DataFrame:
+        """Hubverse model output, by group, `origin_date`, `horizon` and `target_end_date`.
+
+        Args:
+            output_type: "quantile", "sample", "mean" or "median", or several.
+            levels, horizons: As for `to_scoringutils`.
+            origin_date: The submission date, by default now. Horizons before it are negative.
+            tasks: Further columns and their values, such as `{"target": "inc hosp"}`.
+            rename: The hub's names for the task columns; None drops one.
+        """
+        from ._exports import hubverse_table
+
+        return hubverse_table(self, output_type, levels, horizons, origin_date, tasks, rename)
+
+    def to_xarray(self) -> xarray.Dataset:
+        """`predicted` by group, reference date and draw, and `reported`."""
+        from ._exports import dataset
+
+        return dataset(self)
+
+    def __repr__(self) -> str:
+        from ._result_text import heading, latest_rows
+
+        return f"{heading(self)}\n{readable(latest_rows(self))}"
+
+    def _repr_html_(self) -> str:
+        from ._result_text import heading, latest_rows
+
+        return notebook_html(heading(self), latest_rows(self))
 
     def _latest(self, dates: int) -> NDArray[np.float64]:
         """The draws of the latest dates, complete ones included."""
-        return self._after_complete(self._recent, len(self.reference_dates) - dates)
+        recent = self._recent[:, max(self._recent.shape[1] - dates, 0) :]
+        return self._after_complete(recent, len(self.reference_dates) - dates)
 
     def _quantiles(self, levels: Sequence[float]) -> NDArray[np.float64]:
         """Group x reference date x level."""

@@ -129,6 +129,23 @@ class Triangle:
         cells = np.where(where & (cells == Cell.OBSERVED), np.uint8(Cell.MASKED), cells)
         return replace(self, _cells=np.broadcast_to(cells, self.counts.shape))
 
+    def plot(
+        self,
+        kind: str = "trapezoid",
+        *,
+        truth: Triangle | None = None,
+        groups: Hashable | Iterable[Hashable] = None,
+        start: object = None,
+        ax: Any = None,
+    ) -> Any:
+        """Draw the "trapezoid" by date and delay, or the "cases" by date. See `Nowcast.plot`.
+
+        `truth`, the data as read at a later date, adds what was then still to come.
+        """
+        from ._plots.triangle import plot_triangle
+
+        return plot_triangle(self, kind, truth, groups, start, ax)
+
     def __repr__(self) -> str:
         from ._triangle_text import describe
 

@@ -43,11 +43,12 @@ def belated() -> None:
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. Whatever goes wrong with its input ends as one message and status 1 or 2."""
+    arguments = sys.argv[1:] if arguments is None else arguments
     with warnings.catch_warnings():
         warnings.simplefilter("default", BelatedWarning)
         warnings.showwarning = lambda message, *_, **__: click.echo(f"Warning: {message}", err=True)
         try:
-            belated(arguments, prog_name="belated")
+            belated(list(arguments), prog_name="belated", obj=arguments)
         except BrokenPipeError:
             # The reader has gone, as `head` does. Keep Python from flushing into the closed pipe.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -10,7 +10,17 @@ import click
 import belated
 
 from .models import model_options, sampling_options
-from .output import PARTIAL, emit_table, output_options
+from .output import (
+    PARTIAL,
+    PICTURE_SUFFIXES,
+    TABLE_SUFFIXES,
+    emit_picture,
+    emit_table,
+    is_picture,
+    output_options,
+    plot_option,
+    refuse_unused,
+)
 from .reading import reading_options
 
 if TYPE_CHECKING:
@@ -39,7 +49,8 @@ _BRIEF_OMITS = ["dispersion", "overprediction", "underprediction", "coverage_90"
     help="Give the scores for each of these.",
 )
 @sampling_options
-@output_options()
+@output_options((*TABLE_SUFFIXES, *PICTURE_SUFFIXES))
+@plot_option("scores", "coverage", "pit", "nowcasts")
 def backtest(
     triangle: belated.Triangle,
     models: dict[str, Model],
@@ -49,6 +60,7 @@ def backtest(
     split: tuple[str, ...],
     form: str | None,
     output: Path | None,
+    kind: str | None,
     **options: Any,
 ) -> None:
     """Score models on past dates of FILE: by default the last 30 whose truth is complete.
@@ -58,14 +70,19 @@ def backtest(
       belated backtest cases.csv --max-delay 21
       belated backtest cases.csv --model ensemble --model pspline --split horizon
       belated backtest cases.csv --from 2024-03-01 --to 2024-06-01 --every 7
+      belated backtest cases.csv --plot coverage -o coverage.png
     """
     from .._evaluation.run import USUAL_DATES
 
+    refuse_unused(is_picture(output), "a picture to write, as -o scores.png", plot=kind)
     dates = triangle.report_dates
     dates = dates[dates <= last] if last else dates[: max(len(dates) - triangle.max_delay, 0)]
     dates = dates[dates >= first][::every] if first else dates[::-every][:USUAL_DATES]
     result = belated.backtest(triangle, models, dates, **options)
     scores = result.scores(split)
+    by_horizon = kind in ("pit", "nowcasts") and "horizon" in split
+    panels = "group" if "group" in split else "horizon" if by_horizon else None
+    emit_picture(result.plot, output, kind=kind or "scores", by=panels)
     emit_table(scores, form, output, brief=scores.drop(columns=_BRIEF_OMITS))
     if len(result.failures):
         click.get_current_context().exit(PARTIAL)

@@ -2,21 +2,35 @@
 
 from __future__ import annotations
 
+import io
+import shlex
+from contextlib import redirect_stderr
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
 import belated
 
 from .models import model_options, sampling_options
-from .output import PARTIAL, emit_table, output_options
+from .output import (
+    PARTIAL,
+    PICTURE_SUFFIXES,
+    TABLE_SUFFIXES,
+    emit_picture,
+    emit_table,
+    is_picture,
+    output_options,
+    plot_option,
+    refuse_unused,
+)
 from .reading import reading_options
 
 if TYPE_CHECKING:
     from .._models.base import Model
 
 _SHOWN_DATES = 14
+_DATA_PLOTS = ("trapezoid", "cases")
 
 
 @click.command()
@@ -32,35 +46,89 @@ _SHOWN_DATES = 14
 )
 @click.option("--rolling", type=click.IntRange(1), metavar="STEPS", help="Give trailing sums.")
 @click.option("--total", is_flag=True, help="Give the sum over the groups.")
-@output_options()
+@output_options((".html", *TABLE_SUFFIXES, *PICTURE_SUFFIXES))
+@plot_option("nowcast", *_DATA_PLOTS, "delays", "weekdays", "growth", "rt", "weights")
+@click.option("--hindsight", is_flag=True, help="With --now, also draw what was reported later.")
+@click.option("--title", metavar="TEXT", help="That of the HTML report.")
+@click.option(
+    "--check-dates",
+    type=click.IntRange(0),
+    metavar="N",
+    help="The past dates on which the report tries the model. [default: up to 20]",
+)
 def nowcast(
     triangle: belated.Triangle,
     models: dict[str, Model],
-    draws: int,
-    seed: int | None,
-    threads: int | None,
     level: float,
     rolling: int | None,
     total: bool,
     form: str | None,
     output: Path | None,
+    kind: str | None,
+    hindsight: bool,
+    title: str | None,
+    check_dates: int | None,
+    **sampling: Any,
 ) -> None:
     """Estimate the final counts of the latest dates in FILE.
 
     \b
     Examples:
       belated nowcast cases.csv
-      belated nowcast cases.csv --max-delay 42 --now 2013-08-10 --model pspline
+      belated nowcast cases.csv --by region -o report.html
       belated nowcast cases.csv --by region --rolling 7 --format csv
+      belated nowcast cases.csv --now 2024-03-01 --hindsight -o nowcast.png
+      belated nowcast cases.csv --model pspline --plot delays -o delays.pdf
     """
+    page = output if output is not None and output.suffix.lower() == ".html" else None
+    refuse_unused(page is not None, "-o report.html", title=title, check_dates=check_dates)
+    refuse_unused(is_picture(output), "a picture to write, as -o nowcast.png", plot=kind)
+    shows_counts = is_picture(output) and kind in (None, "nowcast", *_DATA_PLOTS)
+    refuse_unused(
+        bool(page or shows_counts), "a report or a picture of counts", hindsight=hindsight
+    )
+    truth = _later(triangle) if hindsight else None
+
     (model,) = models.values()
-    result = belated.nowcast(triangle, model, draws=draws, seed=seed, threads=threads)
+    result = belated.nowcast(triangle, model, **sampling)
     if rolling:
         result = result.rolling(rolling)
     if total:
         result = result.total()
+
+    if page:
+        from .._report import Options, write_report
+
+        command, files = _invocation(result.seed)
+        options = Options(title or "Nowcast", truth, level, None, check_dates, command, files)
+        write_report(result, page, options)
+    elif kind in _DATA_PLOTS:
+        emit_picture(triangle.plot, output, kind=kind, truth=truth)
+    else:
+        emit_picture(result.plot, output, kind=kind or "nowcast", truth=truth, level=level)
     summary = result.summary(level)
     latest = summary[summary["reference_date"] >= result.reference_dates[-_SHOWN_DATES:][0]]
     emit_table(summary, form, output, brief=latest)
     if result.failures:
         click.get_current_context().exit(PARTIAL)
+
+
+def _later(triangle: belated.Triangle) -> belated.Triangle:
+    """The same files, read to their end."""
+    given = click.get_current_context().params
+    if given["now"] is None or "-" in given["files"]:
+        raise click.UsageError("--hindsight needs --now, and a file rather than standard input.")
+    read = reading_options(lambda triangle, **_: triangle)
+    # The first reading has already told of these files.
+    with redirect_stderr(io.StringIO()):
+        later: belated.Triangle = read(**{**given, "now": None, "max_delay": triangle.max_delay})
+    return later
+
+
+def _invocation(seed: int) -> tuple[str, tuple[Path, ...]]:
+    """The command that repeats this run, and the files that it reads."""
+    context = click.get_current_context()
+    seeded = ["--seed", str(seed)] if context.params["seed"] is None else []
+    name, *arguments = context.obj
+    command = shlex.join(["belated", name, *seeded, *arguments])
+    return command, tuple(path for path in map(Path, context.params["files"]) if path.is_file())

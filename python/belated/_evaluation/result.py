@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._arguments import check_whole
+from .._text import notebook_html, readable
+from .._triangle_text import counted
 from .scores import COVERED, pit_density
+
+Split = str | Mapping[Any, tuple[Any, Any]] | None
 
 _MEANS = [
     "wis",
@@ -68,6 +73,29 @@ class Backtest:
         ]
         return pd.concat(histograms, ignore_index=True)
 
+    def plot(
+        self,
+        kind: str = "scores",
+        *,
+        by: Split = None,
+        groups: Hashable | Iterable[Hashable] = None,
+        horizon: int = 0,
+        ax: Any = None,
+    ) -> Any:
+        """Draw the results, and give the matplotlib Axes: one, or an array.
+
+        Args:
+            kind: "scores" or "coverage" by horizon, "pit", or the past "nowcasts" beside the truth.
+            by: A panel for each "group" or "horizon", or for each named (first, last) period of
+                nowcast dates, as in `{"peak": ("2024-03-01", "2024-03-31")}`.
+            groups: The groups to draw.
+            horizon: That of the past nowcasts.
+            ax: Axes to draw on, one for each panel.
+        """
+        from .._plots.backtest import plot_backtest
+
+        return plot_backtest(self, kind, by, groups, horizon, ax)
+
     def _keys(self, by: str | Sequence[str]) -> list[str]:
         known = ["model", "horizon", "now", "reference_date", *self._group_columns]
         keys = ["model"]
@@ -77,10 +105,15 @@ class Backtest:
             keys += [name] if name in known else self._group_columns
         return list(dict.fromkeys(keys))
 
-    def __repr__(self) -> str:
+    def _overview(self) -> tuple[str, pd.DataFrame]:
+        dates, horizon = self.table["now"].nunique(), self.table["horizon"].max()
+        failed = f", {len(self.failures):,} nowcasts failed" if len(self.failures) else ""
         scores = self.scores()[["model", "wis", "bias", "coverage_50", "coverage_95", "skill"]]
-        return (
-            f"Backtest on {self.table['now'].nunique()} dates, "
-            f"horizons 0 to {self.table['horizon'].max()}\n"
-            + scores.to_string(index=False, float_format="{:.2f}".format)
-        )
+        return f"Backtest on {counted(dates, 'date')}, horizons 0 to {horizon}{failed}", scores
+
+    def __repr__(self) -> str:
+        heading, scores = self._overview()
+        return f"{heading}\n{readable(scores)}"
+
+    def _repr_html_(self) -> str:
+        return notebook_html(*self._overview())

@@ -1,0 +1,66 @@
+"""`belated demo`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import click
+
+import belated
+
+from .._text import readable
+from .output import PICTURE_SUFFIXES, emit_picture, is_picture, output_option
+
+_NOW = "2024-02-23"
+"""A Friday, shortly before the simulated wave peaks."""
+_MAX_DELAY = 21
+_SHOWN_DATES = 10
+
+
+@click.command()
+@output_option((*PICTURE_SUFFIXES, ".html"), default="belated-demo.png")
+@click.option("--seed", type=click.IntRange(0), default=1, metavar="N", help="Another outbreak.")
+@click.option(
+    "--data",
+    type=click.Path(dir_okay=False, path_type=Path),
+    metavar="FILE.csv",
+    help="Also write the cases known at the time, to try the other commands on.",
+)
+def demo(output: Path, seed: int, data: Path | None) -> None:
+    """Nowcast a simulated outbreak, and compare the result with the truth.
+
+    \b
+    Examples:
+      belated demo
+      belated demo --seed 2 -o demo.html
+      belated demo --data demo.csv
+    """
+    from .._files import csv_text, written_whole
+
+    if data is not None and data.exists():
+        raise click.UsageError(f"{data} exists already. Give --data a new name.")
+    cases = belated.simulate(max_delay=_MAX_DELAY, seed=seed)
+    truth = belated.read(cases, _MAX_DELAY)
+    result = belated.nowcast(truth.as_of(_NOW), seed=seed)
+
+    table = result.summary().drop(columns="mean")
+    table["truth"] = truth.reported[0, : len(table)]
+    table = table.tail(_SHOWN_DATES)
+    held = table["truth"].between(table["lower"], table["upper"]).sum()
+    click.echo(f"A simulated outbreak as it looked on {_NOW}, with many reports still to come:\n")
+    click.echo(readable(table))
+    click.echo(
+        f"\nThe 90% interval (lower to upper) holds the truth on {held} of {len(table)} days."
+    )
+
+    if is_picture(output):
+        emit_picture(result.plot, output, truth=truth)
+    else:
+        result.report(output, title="A simulated outbreak", truth=truth)
+    click.echo(f"Wrote {output}.")
+    if data is not None:
+        with written_whole(data) as scratch:
+            scratch.write_text(csv_text(cases[cases["report_date"] <= _NOW]), encoding="utf-8")
+        click.echo(f"Wrote {data}.")
+    source = data or "FILE"
+    click.echo(f"Next: belated nowcast {source} -o report.html")

@@ -1,0 +1,1 @@
+"""Pictures of triangles and results. Importing any of these modules imports matplotlib."""
