@@ -96,6 +96,19 @@ def analyse(counts, draws):
     return [(each.median, each.lower, each.upper) for each in estimates]
 
 
+def mgcv(counts, draws, intervals):
+    with tempfile.TemporaryDirectory() as folder:
+        given, found = Path(folder, "counts.txt"), Path(folder, "found.csv")
+        np.savetxt(given, counts, "%d")
+        script = Path(__file__).with_name("season_mgcv.R")
+        subprocess.run(
+            ["Rscript", script, given, found, *map(str, (draws, intervals, *WINDOW))],
+            check=True,
+            env={**os.environ, "OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"},
+        )
+        return pd.read_csv(found)
+
+
 def speed(arguments):
     """How many times as fast as mgcv, in CPU time on the same data sets; None without R."""
     if shutil.which("Rscript") is None:
@@ -110,24 +123,16 @@ def speed(arguments):
         ours = np.array([run(row) for row in counts])
     seconds = (time.process_time() - started) / (5 * len(counts))
 
-    with tempfile.TemporaryDirectory() as folder:
-        given, found = Path(folder, "counts.txt"), Path(folder, "found.csv")
-        np.savetxt(given, counts, "%d")
-        script = Path(__file__).with_name("season_mgcv.R")
-        subprocess.run(
-            ["Rscript", script, given, found, str(arguments.draws), *map(str, WINDOW)],
-            check=True,
-            env={**os.environ, "OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"},
-        )
-        theirs = pd.read_csv(found)
-    ratio = theirs["seconds"].mean() / seconds
-    print(
-        f"A fit, its draws and three outcomes, on one thread: {1000 * seconds:.2f} ms, and "
-        f"{1000 * theirs['seconds'].mean():.0f} ms in mgcv: {ratio:.1f} times as fast."
-    )
+    print(f"A fit, its draws and three outcomes take {1000 * seconds:.2f} ms on one thread.")
+    ratios = []
+    for intervals, grid in [(200, "the same grid"), (1040, "the paper's grid of 0.05 weeks")]:
+        theirs = mgcv(counts, arguments.draws, intervals)
+        taken = theirs["seconds"].mean()
+        ratios.append(taken / seconds)
+        print(f"mgcv takes {1000 * taken:.0f} ms on {grid}: {ratios[-1]:.1f} times as long.")
     apart = np.nanmedian(abs(ours[:, 0, 0] - theirs["onset"]))
     print(f"The two estimates of onset are typically {apart:.3f} weeks apart.")
-    return ratio
+    return ratios[0]
 
 
 def main():
@@ -144,7 +149,7 @@ def main():
         "MAE of at most 0.16 weeks": (table["mae"][:2] <= 0.16).all(),
     }
     if (ratio := speed(arguments)) is not None:
-        targets["30 times mgcv's speed"] = ratio >= 30
+        targets["30 times mgcv's speed on the same grid"] = ratio >= 30
     for name, met in targets.items():
         print(f"{name}: {'met' if met else 'MISSED'}")
     sys.exit(not all(targets.values()))

@@ -1,13 +1,13 @@
 # The analysis of bench/season.py in mgcv, which runs this: a fit, its draws and three outcomes.
-# It uses the same grid of 200 intervals, and matrix operations where R has them.
-#   Rscript season_mgcv.R COUNTS OUT DRAWS WINDOW_START WINDOW_END
+# It uses matrix operations wherever R has them.
+#   Rscript season_mgcv.R COUNTS OUT DRAWS GRID_INTERVALS WINDOW_START WINDOW_END
 suppressMessages(library(mgcv))
 arguments <- commandArgs(TRUE)
 counts <- as.matrix(read.table(arguments[1]))
 draws <- as.integer(arguments[3])
-window <- as.numeric(arguments[4:5])
+window <- as.numeric(arguments[5:6])
 week <- 1:52
-edges <- seq(0.5, 52.5, length.out = 201)
+edges <- seq(0.5, 52.5, length.out = as.integer(arguments[4]) + 1)
 width <- edges[2] - edges[1]
 middles <- data.frame(week = edges[-1] - width / 2)
 

@@ -86,8 +86,14 @@ void bind_fitting(py::module_& module) {
                              [](const SeasonFit& fit) { return fit.splines.coefficients.rows(); })
       .def("central_curve",
            [](const SeasonFit& fit, double start, double end, double step) {
-             SampledSplines central = fit.splines;
-             central.coefficients = fit.splines.coefficients.rowwise().mean();
+             const SampledSplines& all = fit.splines;
+             const SampledSplines central{all.degree,
+                                          all.lower,
+                                          all.upper,
+                                          all.cyclic,
+                                          all.level,
+                                          all.ceiling,
+                                          all.coefficients.rowwise().mean()};
              return SeasonCurves(central, start, end, step);
            })
       .def(py::pickle([](const SeasonFit& fit) { return FitState(fields(fit)); },

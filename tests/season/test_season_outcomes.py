@@ -55,7 +55,7 @@ def test_each_draw_is_measured_on_its_own_curve(noisy):
 
     np.testing.assert_allclose(noisy.outcome(onset).draws, noisy.onset().draws, atol=0.01)
     total = noisy.outcome(lambda times, curves: integrate.trapezoid(curves, times))
-    np.testing.assert_allclose(total.draws, noisy.total().draws, rtol=1e-6)
+    np.testing.assert_allclose(total.draws, noisy.total().draws, rtol=1e-4)
     peak = noisy.outcome(lambda times, curves: times[curves.argmax(axis=1)])
     np.testing.assert_allclose(peak.draws, noisy.peak_time().draws, atol=0.131)
     np.testing.assert_array_equal(

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <vector>
 
@@ -65,9 +66,12 @@ SeasonFit fit_season(const SeasonCounts& data, const SeasonOptions& options,
                      const Sampling& sampling);
 
 // Curves from the season's start to its end, and their outcomes: a value for each draw.
-// They are held on an even grid, and taken as straight between its points.
+// They are evaluated on an even grid, and interpolated between its points.
 class SeasonCurves {
  public:
+  // The grid's intervals come in stretches of this many.
+  static constexpr Index stride = 8;
+
   // `step` is that of the counts.
   SeasonCurves(const SampledSplines& splines, double start, double end, double step);
   // Any curves, such as a known truth: grid point x draw. If they wrap, the end meets the start.
@@ -100,22 +104,23 @@ class SeasonCurves {
     double beyond;  // The way to the next point, from 0 to 1.
   };
 
-  SeasonCurves(double start, double end, double step);
-  // Call for each grid point in turn, while its heights are still in the cache.
-  void accumulate(Index point, Eigen::RowVectorXf& running);
-  Index intervals() const { return heights_.rows() - 1; }
-  Index draws() const { return areas_.cols(); }
-  void allocate(Index intervals, Index draws);
-  double spacing() const { return (end_ - start_) / static_cast<double>(intervals()); }
+  SeasonCurves(double start, double end, double step, Index draws);
+  void accumulate();
+  double spacing() const { return (end_ - start_) / static_cast<double>(intervals_); }
   Place locate(double time) const;
-  Row row(Index point) const { return heights_.row(point).head(draws()).cast<double>().array(); }
-  Row between_rows(double time) const;
+  // Consecutive grid points x draw, with padding after the last draw.
+  void evaluate(Index first, Index points, Table<float>& out) const;
+  // A stretch's points, and the areas under straight lines up to each, which share out its area.
+  void evaluate_stretch(Index mark, Table<float>& heights, Table<float>& areas) const;
+  Row widened(const Table<float>& rows, Index row) const;
+  Row height_at(double time) const;
 
   double start_, end_, step_, scale_ = 1;
+  Index draws_, intervals_ = 0;
   bool wraps_ = false;
-  // Grid point x draw, in units of `scale_`. The draws are padded to whole vectors.
-  Table<float> heights_;
-  // The areas up to every eighth point and up to the last, taking the grid's spacing as 1.
+  // Writes a grid point's heights, in units of `scale_`.
+  std::function<void(Index, float*)> source_;
+  // The areas up to the ends of the stretches, taking the grid's spacing as 1.
   Table<double> areas_;
 };
 

@@ -1,154 +1,137 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 #include "belated/season.hpp"
 #include "checks.hpp"
-#include "season/curve_model.hpp"
+#include "season/spline_grid.hpp"
 
 namespace belated {
 namespace {
-
-// The error of the outcomes falls with the square of the grid's spacing.
-Index grid_intervals(const BSplines& basis, double span) {
-  const auto knots = static_cast<double>(basis.cyclic ? basis.size : basis.size - basis.degree);
-  const double wanted = std::round(10 * knots * span / (basis.upper - basis.lower));
-  return static_cast<Index>(std::clamp(wanted, 200.0, 20'000.0));
-}
-
-// Grid points between stored areas. Storing them all would cost more than it saves.
-constexpr Index stride = 8;
 
 // Keeps the log of a known curve's zeros finite.
 constexpr double tiny = std::numeric_limits<float>::min();
 
 }  // namespace
 
-SeasonCurves::SeasonCurves(double start, double end, double step)
-    : start_(start), end_(end), step_(step) {
+SeasonCurves::SeasonCurves(double start, double end, double step, Index draws)
+    : start_(start), end_(end), step_(step), draws_(draws) {
   require(start < end && std::isfinite(end - start), "The season runs from ", start, " to ", end,
           "; both must be finite, and the end after the start.");
   require(step > 0, "step is ", step, "; it must be above 0.");
 }
 
 SeasonCurves::SeasonCurves(const SampledSplines& splines, double start, double end, double step)
-    : SeasonCurves(start, end, step) {
-  const Table<float>& coefficients = splines.coefficients;
-  require(splines.degree >= 0 && splines.degree <= highest_degree &&
-              coefficients.rows() > splines.degree && coefficients.cols() > 0 &&
-              splines.lower < splines.upper,
-          "The splines must be those of a fit.");
-  const BSplines basis{coefficients.rows(), splines.degree, splines.lower, splines.upper,
-                       splines.cyclic};
-  wraps_ = basis.cyclic && std::abs((end - start) / (basis.upper - basis.lower) - 1) < 1e-9;
+    : SeasonCurves(start, end, step, splines.coefficients.cols()) {
+  SplineGrid grid(splines, start, end, step);
+  intervals_ = grid.intervals();
+  source_ = std::move(grid);
+  wraps_ = splines.cyclic && std::abs((end - start) / (splines.upper - splines.lower) - 1) < 1e-9;
   scale_ = std::exp(splines.level);
-  allocate(grid_intervals(basis, end - start), coefficients.cols());
-
-  // The kernel takes the coefficients a block of draws at a time.
-  Aligned<float> blocks(basis.size * heights_.cols());
-  const auto block = [&](Index first) {
-    const Index width = std::min(kernels::draw_block, heights_.cols() - first);
-    return Eigen::Map<Table<float>>(blocks.data() + first * basis.size, basis.size, width);
-  };
-  for (Index first = 0; first < draws(); first += kernels::draw_block) {
-    const Index wanted = std::min(kernels::draw_block, draws() - first);
-    block(first).leftCols(wanted) = coefficients.middleCols(first, wanted);
-  }
-  SparseRows rows;
-  const auto evaluate = [&](double time, float* out) {
-    constexpr double no_noise = std::numeric_limits<double>::infinity();
-    kernels::Generators unused{};
-    const Index row = rows.rows();
-    add_splines(basis, time, rows);
-    rows.end_row();
-    std::fill_n(out, heights_.cols(), 0.0f);
-    for (Index first = 0; first < draws(); first += kernels::draw_block) {
-      kernels::active().add_intensities(
-          unused, {rows.terms(row), rows.columns(row), rows.values(row), 0}, block(first).data(),
-          static_cast<float>(splines.ceiling), no_noise, block(first).cols(), out + first);
-    }
-  };
-
-  const Eigen::VectorXd grid = times();
-  Eigen::RowVectorXf running, outermost(heights_.cols());
-  for (Index point = 0; point <= intervals(); ++point) {
-    evaluate(grid[point], &heights_(point, 0));
-    // No count holds an open curve in its outer half steps, where a steep one would invent cases.
-    if (const double inner = within_counts(basis, step, grid[point]); inner != grid[point]) {
-      evaluate(inner, outermost.data());
-      heights_.row(point) = heights_.row(point).cwiseMin(2 * outermost);
-    }
-    accumulate(point, running);
-  }
+  accumulate();
 }
 
 SeasonCurves::SeasonCurves(const Table<double>& heights, double start, double end, double step,
                            bool wraps)
-    : SeasonCurves(start, end, step) {
-  require(heights.rows() >= 3 && heights.cols() >= 1, "Curves need at least 3 grid points.");
+    : SeasonCurves(start, end, step, heights.cols()) {
+  require(heights.rows() > 1 && heights.rows() % stride == 1 && heights.cols() >= 1,
+          "The curves have ", heights.rows(), " grid points; give a multiple of ", stride,
+          ", and one more.");
   require(heights.allFinite() && heights.minCoeff() >= 0 && heights.colwise().sum().minCoeff() > 0,
           "A curve must be finite, never negative, and above 0 somewhere.");
+  intervals_ = heights.rows() - 1;
   wraps_ = wraps;
   scale_ = heights.maxCoeff();
-  allocate(heights.rows() - 1, heights.cols());
-  heights_.leftCols(draws()) = (heights / scale_).cast<float>();
-  Eigen::RowVectorXf running;
-  for (Index point = 0; point <= intervals(); ++point) accumulate(point, running);
+  source_ = [table = Table<float>((heights / scale_).cast<float>())](Index point, float* out) {
+    std::copy_n(&table(point, 0), table.cols(), out);
+  };
+  accumulate();
 }
 
-void SeasonCurves::allocate(Index intervals, Index draws) {
-  heights_.resize(intervals + 1, round_up(draws, kernels::float_lanes));
-  areas_.resize((intervals + stride - 1) / stride + 1, draws);
+void SeasonCurves::evaluate(Index first, Index points, Table<float>& out) const {
+  out.resize(points, round_up(draws_, kernels::float_lanes));
+  for (Index row = 0; row < points; ++row) source_(first + row, &out(row, 0));
+}
+
+SeasonCurves::Row SeasonCurves::widened(const Table<float>& rows, Index row) const {
+  return rows.row(row).head(draws_).cast<double>().array();
+}
+
+// Simpson's rule on every other point is more exact than straight lines through all of them.
+void SeasonCurves::accumulate() {
+  areas_.resize(intervals_ / stride + 1, draws_);
   areas_.row(0).setZero();
+  Table<float> row;
+  const auto heights = [&](Index point) {
+    evaluate(point, 1, row);
+    return row.row(0).head(draws_);
+  };
+  Eigen::RowVectorXf sum = heights(0);
+  for (Index mark = 1; mark < areas_.rows(); ++mark) {
+    for (Index past = 2; past <= stride; past += 2) {
+      sum += (past == stride  ? 1.0f
+              : past % 4 == 2 ? 4.0f
+                              : 2.0f) *
+             heights((mark - 1) * stride + past);
+    }
+    areas_.row(mark) = areas_.row(mark - 1) + sum.cast<double>() * (2.0 / 3);
+    sum = row.row(0).head(draws_);
+  }
 }
 
-void SeasonCurves::accumulate(Index point, Eigen::RowVectorXf& running) {
-  const auto heights = heights_.row(point).head(draws());
-  if (point % stride != 0 && point < intervals()) {
-    running += heights;
-    return;
+void SeasonCurves::evaluate_stretch(Index mark, Table<float>& heights, Table<float>& areas) const {
+  evaluate(mark * stride, stride + 1, heights);
+  areas.resize(stride + 1, draws_);
+  areas.row(0).setZero();
+  for (Index row = 1; row <= stride; ++row) {
+    areas.row(row) =
+        areas.row(row - 1) + 0.5f * (heights.row(row - 1) + heights.row(row)).head(draws_);
   }
-  if (const Index mark = (point + stride - 1) / stride; mark > 0) {
-    running += 0.5f * heights;
-    areas_.row(mark) = areas_.row(mark - 1) + running.cast<double>();
-  }
-  running = 0.5f * heights;
 }
 
 Eigen::VectorXd SeasonCurves::times() const {
-  return Eigen::VectorXd::LinSpaced(heights_.rows(), start_, end_);
+  return Eigen::VectorXd::LinSpaced(intervals_ + 1, start_, end_);
 }
 
 SeasonCurves::Place SeasonCurves::locate(double time) const {
   require(!std::isnan(time), "A time is not a number.");
-  const auto last = static_cast<double>(intervals());
+  const auto last = static_cast<double>(intervals_);
   const double position = time >= end_ ? last : std::clamp((time - start_) / spacing(), 0.0, last);
   const double point = std::min(std::floor(position), last - 1);
   return {static_cast<Index>(point), position - point};
 }
 
-SeasonCurves::Row SeasonCurves::between_rows(double time) const {
+SeasonCurves::Row SeasonCurves::height_at(double time) const {
   const auto [point, beyond] = locate(time);
-  return (1 - beyond) * row(point) + beyond * row(point + 1);
+  Table<float> rows;
+  evaluate(point, 2, rows);
+  return (1 - beyond) * widened(rows, 0) + beyond * widened(rows, 1);
 }
 
 Table<double> SeasonCurves::heights(const Eigen::VectorXd& times) const {
-  Table<double> result(times.size(), draws());
-  for (Index i = 0; i < times.size(); ++i) result.row(i) = scale_ * between_rows(times[i]);
+  Table<double> result(times.size(), draws_);
+  for (Index i = 0; i < times.size(); ++i) result.row(i) = scale_ * height_at(times[i]);
   return result;
 }
 
 Table<double> SeasonCurves::cumulative(const Eigen::VectorXd& times) const {
-  Table<double> result(times.size(), draws());
-  for (Index i = 0; i < times.size(); ++i) {
+  Table<double> result(times.size(), draws_);
+  Table<float> heights, areas;
+  for (Index i = 0, evaluated = -1; i < times.size(); ++i) {
     const auto [point, beyond] = locate(times[i]);
-    const Index mark = point / stride;
-    Row area = areas_.row(mark).array() + 0.5 * beyond * (row(point) + between_rows(times[i]));
-    for (Index from = mark * stride; from < point; ++from)
-      area += 0.5 * (row(from) + row(from + 1));
-    // The stored areas are rounded differently, and must have the last word.
-    const auto next = areas_.row(mark + 1).array();
-    result.row(i) = times[i] >= end_ ? Row(next) : Row(area.min(next));
+    const Index mark = point / stride, row = point % stride;
+    if (mark != evaluated) evaluate_stretch(mark, heights, areas);
+    evaluated = mark;
+    const auto next = static_cast<float>(0.5 * beyond * beyond),
+               own = static_cast<float>(beyond) - next;
+    const auto part =
+        areas.row(row) + (own * heights.row(row) + next * heights.row(row + 1)).head(draws_);
+    const Eigen::RowVectorXf share =
+        (part.array() / areas.row(stride).array().max(float{tiny})).min(1.0f);
+    result.row(i) = areas_.row(mark) +
+                    (areas_.row(mark + 1) - areas_.row(mark)).cwiseProduct(share.cast<double>());
+    if (times[i] >= end_) result.row(i) = areas_.row(mark + 1);
   }
   result *= scale_ * spacing() / step_;
   return result;
@@ -160,24 +143,31 @@ Eigen::VectorXd SeasonCurves::total() const {
 
 Eigen::VectorXd SeasonCurves::time_of_share(double share) const {
   require(share > 0 && share < 1, "The share is ", share, "; it must lie between 0 and 1.");
-  Eigen::VectorXd result(draws());
-  for (Index draw = 0, mark = 0; draw < draws(); ++draw) {
-    const double target = share * areas_(areas_.rows() - 1, draw);
-    // Curves are much alike, so the search starts where the last one ended.
-    while (mark > 0 && areas_(mark, draw) >= target) --mark;
-    while (areas_(mark + 1, draw) < target) ++mark;
-    Index point = mark * stride;
-    double rest = target - areas_(mark, draw);
-    for (const Index last = std::min(point + stride, intervals()) - 1; point < last; ++point) {
-      const double area = 0.5 * (heights_(point, draw) + heights_(point + 1, draw));
-      if (area >= rest) break;
-      rest -= area;
+  const Eigen::RowVectorXd targets = share * areas_.row(areas_.rows() - 1);
+  // The draws that reach their target after each stored area. Curves are much alike, so few of
+  // those lists have any, and each search starts where the last one ended.
+  std::vector<std::vector<Index>> reaching(areas_.rows());
+  for (Index draw = 0, mark = 0; draw < draws_; ++draw) {
+    while (mark > 0 && areas_(mark, draw) >= targets[draw]) --mark;
+    while (areas_(mark + 1, draw) < targets[draw]) ++mark;
+    reaching[mark].push_back(draw);
+  }
+  Eigen::VectorXd result(draws_);
+  Table<float> heights, areas;
+  for (Index mark = 0; mark < areas_.rows(); ++mark) {
+    if (!reaching[mark].empty()) evaluate_stretch(mark, heights, areas);
+    for (const Index draw : reaching[mark]) {
+      const double before = areas_(mark, draw), within = areas_(mark + 1, draw) - before;
+      const double target = areas(stride, draw) * (targets[draw] - before) / std::max(within, tiny);
+      Index row = 0;
+      for (Index next = 1; next < stride; ++next) row += areas(next, draw) < target;
+      // The area under a straight line is quadratic. This form of its root is safe on a flat one.
+      const double height = heights(row, draw), rise = heights(row + 1, draw) - height;
+      const double rest = target - areas(row, draw);
+      const double root = std::sqrt(std::max(height * height + 2 * rise * rest, 0.0));
+      const double beyond = std::min(2 * rest / std::max(height + root, tiny), 1.0);
+      result[draw] = start_ + spacing() * (static_cast<double>(mark * stride + row) + beyond);
     }
-    // The area under a straight line is quadratic. This form of its root is safe on a flat one.
-    const double height = heights_(point, draw), rise = heights_(point + 1, draw) - height;
-    const double root = std::sqrt(std::max(height * height + 2 * rise * rest, 0.0));
-    const double beyond = std::min(2 * rest / std::max(height + root, tiny), 1.0);
-    result[draw] = start_ + spacing() * (static_cast<double>(point) + beyond);
   }
   return result;
 }
@@ -185,36 +175,36 @@ Eigen::VectorXd SeasonCurves::time_of_share(double share) const {
 Eigen::VectorXd SeasonCurves::growth(double time) const {
   // The slope of the parabola through the logs of the nearest three points.
   const auto [point, beyond] = locate(time);
-  const Index middle = std::clamp<Index>(point + (beyond > 0.5), 1, intervals() - 1);
-  const Row before = row(middle - 1).max(tiny).log(), after = row(middle + 1).max(tiny).log();
-  const Row curvature = before + after - 2 * row(middle).max(tiny).log();
+  const Index middle = std::clamp<Index>(point + (beyond > 0.5), 1, intervals_ - 1);
+  Table<float> rows;
+  evaluate(middle - 1, 3, rows);
+  const auto logs = [&](Index row) -> Row { return widened(rows, row).max(tiny).log(); };
+  const Row before = logs(0), after = logs(2), curvature = before + after - 2 * logs(1);
   const double away = static_cast<double>(point - middle) + beyond;
   return (0.5 * (after - before) + away * curvature) / spacing();
 }
 
 SeasonCurves::Peak SeasonCurves::peak() const {
-  std::vector<int> tops(draws());
-  std::vector<float> highest(draws(), -1);
-  for (int point = 0; point < intervals() + !wraps_; ++point) {
-    const float* heights = &heights_(point, 0);
-    for (std::size_t draw = 0; draw < tops.size(); ++draw) {
-      tops[draw] += (heights[draw] > highest[draw]) * (point - tops[draw]);
-      highest[draw] = std::max(highest[draw], heights[draw]);
+  // The top of the parabola through the highest point and its neighbours, if it has both.
+  Peak result{Eigen::VectorXd(draws_), Eigen::VectorXd(draws_)};
+  std::vector<float> highest(draws_, -1);
+  Table<float> before, here, after;
+  evaluate(wraps_ ? intervals_ - 1 : 0, 1, before);
+  evaluate(0, 1, here);
+  for (Index point = 0; point < intervals_ + !wraps_; ++point) {
+    evaluate(wraps_ ? (point + 1) % intervals_ : std::min(point + 1, intervals_), 1, after);
+    const bool inside = wraps_ || (point > 0 && point < intervals_);
+    for (Index draw = 0; draw < draws_; ++draw) {
+      const float height = here(0, draw);
+      if (height <= highest[draw] || height < after(0, draw) || height < before(0, draw)) continue;
+      highest[draw] = height;
+      const double rise = height - before(0, draw), fall = height - after(0, draw);
+      const double shift = inside ? 0.5 * (rise - fall) / std::max(rise + fall, tiny) : 0;
+      result.time[draw] = start_ + spacing() * (static_cast<double>(point) + shift);
+      result.height[draw] = scale_ * (height + 0.25 * (rise - fall) * shift);
     }
-  }
-  Peak result{Eigen::VectorXd(draws()), Eigen::VectorXd(draws())};
-  for (Index draw = 0; draw < draws(); ++draw) {
-    const Index top = tops[draw];
-    double position = static_cast<double>(top), height = highest[draw];
-    if (wraps_ || (top > 0 && top < intervals())) {
-      const double before = heights_((top > 0 ? top : intervals()) - 1, draw);
-      const double after = heights_(top + 1, draw);
-      const double shift = 0.5 * (after - before) / std::max(2 * height - before - after, tiny);
-      position += shift;
-      height += 0.25 * (after - before) * shift;
-    }
-    result.time[draw] = start_ + spacing() * position;
-    result.height[draw] = scale_ * height;
+    before.swap(here);
+    here.swap(after);
   }
   return result;
 }
@@ -226,16 +216,16 @@ Eigen::VectorXd SeasonCurves::best_start(double length) const {
   // Moving a window gains the height at its end, and loses that at its start.
   const auto slope_at = [&](double time) -> Row {
     const double closes = time + length;
-    return between_rows(wraps_ && closes > end_ ? closes - span : closes) - between_rows(time);
+    return height_at(wraps_ && closes > end_ ? closes - span : closes) - height_at(time);
   };
-  const double move = (wraps_ ? span : span - length) / static_cast<double>(intervals());
-  Eigen::VectorXd result = Eigen::VectorXd::Constant(draws(), start_);
-  Row slope = slope_at(start_), gain = Row::Zero(draws()), best = gain;
-  for (Index point = 0; point < intervals(); ++point) {
+  const double move = (wraps_ ? span : span - length) / static_cast<double>(intervals_);
+  Eigen::VectorXd result = Eigen::VectorXd::Constant(draws_, start_);
+  Row slope = slope_at(start_), gain = Row::Zero(draws_), best = gain;
+  for (Index point = 0; point < intervals_; ++point) {
     const double time = start_ + move * static_cast<double>(point);
     const Row next = slope_at(time + move);
-    const bool last = point + 1 == intervals();
-    for (Index draw = 0; draw < draws(); ++draw) {
+    const bool last = point + 1 == intervals_;
+    for (Index draw = 0; draw < draws_; ++draw) {
       const bool turns = slope[draw] > 0 && next[draw] <= 0;
       if (!turns && !(last && !wraps_)) continue;
       const double beyond = turns ? slope[draw] / (slope[draw] - next[draw]) : 1;

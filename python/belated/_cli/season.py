@@ -43,7 +43,7 @@ _READING = (
 @click.option("--end", metavar="TIME", help="Where it ends.")
 @click.option("--basis-size", type=int, help="The number of B-splines.")
 @click.option("--degree", default=3, help="That of the splines.")
-@click.option("--penalty-order", default=2, help="That of the penalised differences.")
+@click.option("--penalty-order", type=int, help="That of the differences: 2, or 3 for --nowcast.")
 @click.option("--smoothing", default="reml", metavar="HOW", help="reml, ubre or a fixed weight.")
 @click.option(
     "--family", type=click.Choice(["negative_binomial", "poisson"]), default="negative_binomial"

@@ -47,7 +47,7 @@ def doubts(part: Part, settings: Settings, clock: Clock) -> Iterator[str]:
 
 def _cut_in_season(part: Part, settings: Settings, clock: Clock) -> Iterator[str]:
     curve = part.fit.central_curve(part.start, part.end, part.step)
-    times = curve.times()
+    times = curve.times()[::4]
     heights = curve.heights(times)[:, 0]
     low, high = heights.min(), heights.max()
     if high < 2 * low:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,6 @@ from numpy.typing import NDArray
 
 from .._arguments import check_level
 from .._groups import group_keys, group_name, with_groups
-from .._result import count_quantiles
 from .clock import Clock, Floats
 
 _GROUPS_SHOWN = 6
@@ -86,9 +86,9 @@ class Estimate:
 def limits(values: Floats, level: float) -> Floats:
     """The median, lower and upper limit in place of the last axis. A NaN among the draws stays."""
     tail = (1 - check_level(level)) / 2
-    found = count_quantiles(values, [0.5, tail, 1 - tail, 1])
-    found[np.isnan(found[..., 3])] = np.nan
-    return found[..., :3]
+    ordered = np.sort(values, axis=-1)
+    ranks = [max(ceil(round(at * values.shape[-1], 9)) - 1, 0) for at in (0.5, tail, 1 - tail)]
+    return np.where(np.isnan(ordered[..., -1:]), np.nan, ordered[..., ranks])
 
 
 def limit_columns(found: NDArray[Any], prefix: str = "") -> dict[str, NDArray[Any]]:

@@ -7,7 +7,7 @@ from typing import Literal
 
 from .._arguments import check_choice, check_positive, check_whole
 from .._core import season as core
-from .clock import Clock
+from .series import Data
 
 Family = Literal["negative_binomial", "poisson"]
 Smoothing = Literal["reml", "ubre"] | float
@@ -23,7 +23,7 @@ class Options:
     step: object = None
     basis_size: int | None = None
     degree: int = 3
-    penalty_order: int = 2
+    penalty_order: int | None = None
     smoothing: Smoothing = "reml"
     family: Family = "negative_binomial"
     theta: float | None = None
@@ -42,7 +42,8 @@ class Settings:
     weekday: bool | None
 
 
-def settle(options: Options, clock: Clock) -> Settings:
+def settle(options: Options, data: Data) -> Settings:
+    clock = data.clock
     period = None if options.period is None else clock.length("period", options.period)
     start = None if options.start is None else clock.number("start", options.start) - clock.half_day
     end = None if options.end is None else clock.number("end", options.end) + clock.half_day
@@ -52,10 +53,14 @@ def settle(options: Options, clock: Clock) -> Settings:
     check_choice("weekday", options.weekday, (None, True, False))
     if options.weekday and not clock.dates:
         raise ValueError("weekday is True, but the times are numbers. Give them as dates.")
-    return Settings(_model(options, period), period, start, end, step, options.weekday)
+    order = options.penalty_order
+    if order is None:
+        # Order 2 straightens a curve's ends, and so would go on showing growth well past a peak.
+        order = 2 if data.series[0].uncertain is None else 3
+    return Settings(_model(options, order, period), period, start, end, step, options.weekday)
 
 
-def _model(options: Options, period: float | None) -> core.Options:
+def _model(options: Options, order: int, period: float | None) -> core.Options:
     check_choice("family", options.family, ("negative_binomial", "poisson"))
     theta = options.theta
     if theta is not None:
@@ -69,7 +74,7 @@ def _model(options: Options, period: float | None) -> core.Options:
     return core.Options(
         None if size is None else check_whole("basis_size", size, 2, 2000),
         check_whole("degree", options.degree, 0, 10),
-        check_whole("penalty_order", options.penalty_order, 0, 6),
+        check_whole("penalty_order", order, 0, 6),
         period,
         smoothing == "ubre",
         None if isinstance(smoothing, str) else check_positive("smoothing", smoothing),

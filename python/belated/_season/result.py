@@ -44,7 +44,7 @@ class Season:
     failures: Mapping[Hashable, str] = field(default_factory=dict)
     """The reason for each group that has no curves. Its outcomes are NaN."""
     _tabulated: list[core.Curves] = field(default_factory=list)
-    """The curves of a single group, once needed. Those of many would fill the memory."""
+    """The curves of a single group, once needed. Those of many are prepared on each call."""
 
     validate = staticmethod(validate)
 

@@ -35,7 +35,7 @@ def season(
     step: Any = None,
     basis_size: int | None = None,
     degree: int = 3,
-    penalty_order: int = 2,
+    penalty_order: int | None = None,
     smoothing: Smoothing = "reml",
     family: Family = "negative_binomial",
     theta: float | None = None,
@@ -57,7 +57,8 @@ def season(
         start, end: The range of the outcomes. By default that of the data, or one cycle.
         step: The time that a count covers. By default, the usual spacing of the times.
         basis_size: The number of B-splines. By default one for every 5 steps, from 20 to 200.
-        degree, penalty_order: Of the splines, and of the differences that are penalised.
+        degree: That of the splines.
+        penalty_order: That of the penalised differences: by default 2, or 3 for a nowcast.
         smoothing: "reml" or "ubre" to choose the penalty's weight, or the weight itself.
         family: "poisson" rules out overdispersion.
         theta: Fixes the negative binomial's variance at mean + mean² / theta.
@@ -80,7 +81,7 @@ def season(
         theta,
         weekday,
     )
-    settings = settle(options, data.clock)
+    settings = settle(options, data)
     if len(data.series) * max(basis_size or 0, 20) * draws > MAX_DRAWN:
         raise ValueError(
             f"{len(data.series):,} groups with {draws:,} draws each are too many to hold. "

@@ -117,9 +117,13 @@ class _Study:
     def fit(self, batch: list[Data], stream: int) -> Iterator[Season | Exception]:
         """Fits run in threads. The caller's functions never do, so they need not be safe there."""
         for (clock, _), alike in groupby(batch, lambda data: (data.clock, _first_time(data))):
-            series = [data.series[0] for data in alike]
+            datasets = list(alike)
+            series, settings = (
+                [data.series[0] for data in datasets],
+                settle(self.options, datasets[0]),
+            )
             streams = range(stream, stream := stream + len(series))
-            parts = fit_parts(series, streams, clock, settle(self.options, clock), self.request)
+            parts = fit_parts(series, streams, clock, settings, self.request)
             threads = self.request.threads
             for first in range(0, len(parts), threads):
                 some = parts[first : first + threads]
