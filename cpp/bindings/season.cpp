@@ -18,10 +18,16 @@ using FitOutcome = std::variant<std::pair<std::string, bool>, SeasonFit>;
 // A fit, and the start, end and step of its season.
 using CurvesTask = std::tuple<const SeasonFit*, double, double, double>;
 
+// Over long before anyone could press Ctrl-C, so a thread to wait on would only slow it.
+bool is_quick(const SeasonCounts& data, const SeasonOptions& options, Index draws) {
+  return data.times.size() <= 500 && data.uncertain.size() == 0 &&
+         options.basis_size.value_or(0) <= 200 && draws <= 20'000;
+}
+
 std::vector<FitOutcome> fit_all(const std::vector<FitTask>& tasks, const SeasonOptions& options,
                                 Index draws, std::uint64_t seed, int threads,
                                 const py::object& advance) {
-  return run_interruptibly(advance, [&](Control& control) {
+  const auto work = [&](Control& control) {
     std::vector<FitOutcome> outcomes(tasks.size());
     const auto fit_one = [&](Index index) {
       const auto& [data, stream] = tasks[index];
@@ -36,7 +42,12 @@ std::vector<FitOutcome> fit_all(const std::vector<FitTask>& tasks, const SeasonO
     };
     parallel_for(static_cast<Index>(tasks.size()), threads, fit_one, &control.cancel);
     return outcomes;
-  });
+  };
+  if (tasks.size() != 1 || !is_quick(*tasks[0].first, options, draws))
+    return run_interruptibly(advance, work);
+  py::gil_scoped_release released;
+  Control control;
+  return work(control);
 }
 
 std::vector<std::optional<SeasonCurves>> tabulate(const std::vector<CurvesTask>& tasks,

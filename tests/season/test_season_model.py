@@ -171,6 +171,11 @@ def test_a_gap_is_not_a_run_of_zeros():
 
 def test_a_gap_that_could_hide_anything_is_reported():
     times = np.r_[WEEKS, WEEKS + 300]
-    with pytest.warns(belated.BelatedWarning, match="say little about the curve near"):
+    with pytest.warns(belated.BelatedWarning, match="no counts from 52 to 301"):
         season = belated.season(times, np.r_[COUNTS, COUNTS], seed=1)
     assert np.isfinite(season.total().draws).all()
+    times = np.r_[WEEKS, WEEKS + 52, WEEKS + 104, WEEKS + 220]
+    with pytest.warns(
+        belated.BelatedWarning, match=r"say little about the curve near (1[6-9]|2[01])\d"
+    ):
+        belated.season(times, np.tile(COUNTS, 4), seed=1)

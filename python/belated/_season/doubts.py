@@ -20,7 +20,12 @@ def doubts(part: Part, settings: Settings, clock: Clock) -> Iterator[str]:
             f"The counts scatter wildly about the curve (theta is {fit.theta:.2g}), so it may miss "
             "sharp outbreaks. Check for outliers, or give a larger basis_size."
         )
-    if fit.unbounded_at is not None:
+    if gap := _wide_gap(part):
+        yield (
+            f"There are no counts from {clock.text(gap[0])} to {clock.text(gap[1])}, so the curve "
+            "there is a guess. Check the times, and give zeros where there were no cases."
+        )
+    elif fit.unbounded_at is not None:
         (where,) = part.fold(np.array([fit.unbounded_at]))
         if part.start <= where <= part.end:
             yield (
@@ -43,6 +48,15 @@ def doubts(part: Part, settings: Settings, clock: Clock) -> Iterator[str]:
         )
     elif settings.end is None:
         yield from _cut_in_season(part, settings, clock)
+
+
+def _wide_gap(part: Part) -> tuple[float, float] | None:
+    """A stretch without counts that takes over a third of the season, as a stray date makes."""
+    times = np.sort(part.fold(part.series.times))
+    edges = np.concatenate([[part.start], times.clip(part.start, part.end), [part.end]])
+    widest = (edges[1:] - edges[:-1]).argmax()
+    first, last = edges[widest : widest + 2]
+    return (first, last) if last - first > max((part.end - part.start) / 3, 2 * part.step) else None
 
 
 def _cut_in_season(part: Part, settings: Settings, clock: Clock) -> Iterator[str]:

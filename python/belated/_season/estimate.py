@@ -104,4 +104,4 @@ def by_group(groups: pd.DataFrame, values: NDArray[Any], name: str) -> Any:
 
 
 def number_text(number: float) -> str:
-    return f"{number:,.0f}" if abs(number) >= 1000 else f"{number:.4g}"
+    return f"{number:,.0f}" if 1000 <= abs(number) < 1e15 else f"{number:.4g}"

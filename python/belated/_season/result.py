@@ -216,6 +216,8 @@ class Season:
         return self._stack({group: measure(part, each) for group, part, each in self._curves()})
 
     def _stack(self, found: Mapping[int, Floats]) -> Floats:
+        if len(found) == len(self._parts):
+            return np.array(list(found.values()))
         failed = np.full_like(next(iter(found.values())), np.nan)
         return np.array([found.get(group, failed) for group in range(len(self._parts))])
 

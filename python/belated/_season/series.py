@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -60,9 +61,10 @@ def gather(time: Any, counts: Any, exposure: Any = None, by: Any = None) -> Data
     codes, groups = _groups(by, size)
     rows = np.flatnonzero(known)
     rows = rows[np.lexsort((values[rows], times[rows], codes[rows]))]
+    ends = np.bincount(codes[rows], minlength=len(groups)).cumsum().tolist()
     series = [
         Series(times[own], values[own], None if exposures is None else exposures[own])
-        for own in np.split(rows, np.searchsorted(codes[rows], np.arange(1, len(groups))))
+        for own in (rows[first:last] for first, last in pairwise([0, *ends]))
     ]
     return Data(clock, groups, series)
 
