@@ -15,7 +15,7 @@ from ._date_text import check_date
 from ._errors import warn
 from ._groups import group_keys, group_name, with_groups
 from ._result import Nowcast, count_quantiles
-from ._result_text import count_label, last_days, last_past_row
+from ._result_text import count_label, last_days, last_past_row, last_report_day
 from ._steps import period_numbers, weekdays
 from ._truth import Truth, final_counts
 
@@ -66,7 +66,7 @@ def hubverse_table(
         check_choice("output_type", each, _OUTPUT_TYPES)
     levels, rows = _levels(levels, types), _exported_rows(result, horizons)
     draws = result._latest(len(rows))
-    origin = result.triangle._last_day()
+    origin = last_report_day(result.triangle)
     if origin_date is not None:
         origin = check_date("origin_date", origin_date)
     ends = last_days(result)[rows, None]

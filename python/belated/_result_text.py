@@ -7,6 +7,7 @@ import pandas as pd
 from ._result import Nowcast
 from ._steps import Days, day_numbers, first_days, period_numbers
 from ._text import printable
+from ._triangle import Triangle
 from ._triangle_text import counted
 
 _MOST_ROWS = 6
@@ -34,12 +35,25 @@ def last_past_row(result: Nowcast) -> int:
     return int(result.reference_dates.searchsorted(latest, side="right")) - 1
 
 
+def weeks_are_labels(triangle: Triangle) -> bool:
+    """The data gave one date for each week, which may be its first day or its last."""
+    label = day_numbers(triangle.reference_dates[-1:])[0]
+    dated_once = triangle._report_days()[-1] == label == triangle._period_starts()[-1]
+    return bool(triangle.step == "week" and dated_once and not triangle.unfinished)
+
+
+def last_report_day(triangle: Triangle) -> int:
+    if weeks_are_labels(triangle):
+        return int(triangle._report_days()[-1])
+    return triangle._last_day()
+
+
 def last_days(result: Nowcast) -> Days:
-    """The last day of each date's day, week or month, whichever day labels it."""
+    """The last day of each date's day, week or month, or the label where that is unknown."""
     labels, history = day_numbers(result.reference_dates), result.triangle._history
     if result.step == "month":
         return first_days(period_numbers(labels, "month") + 1, "month") - 1
-    if result.step == "day":
+    if result.step == "day" or weeks_are_labels(result.triangle):
         return labels
     return labels + 6 - (history.label_offset if history else 0)
 

@@ -132,6 +132,16 @@ def test_hubverse_periods_are_named_by_their_last_day(options, ends):
     assert list(table["horizon"]) == [-1, 0]
 
 
+@pytest.mark.parametrize("weekday", ["SAT", "SUN", "MON"])
+def test_hubverse_keeps_the_dates_of_weekly_data(weekday):
+    weekly = outbreak().apply(lambda dates: dates.dt.to_period(f"W-{weekday}").dt.end_time.dt.date)
+    now = sorted(set(weekly["report_date"]))[7]
+    table = nowcast_of(weekly, now=now, max_delay=1).to_hubverse("median", horizons=2)
+    assert list(table["target_end_date"]) == [now - datetime.timedelta(7), now]
+    assert list(table["origin_date"]) == [now, now]
+    assert list(table["horizon"]) == [-1, 0]
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [

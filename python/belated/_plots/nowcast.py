@@ -72,7 +72,7 @@ def _plot_nowcast(
         if highest > (ceiling := _TALLEST_BAND * max(*tops, 5)):
             style.say(panel, f"The interval runs off the top, to {highest:,.0f}")
         style.count_axis(panel, count_label(result), max(*tops, min(highest, ceiling)))
-        style.date_axis(panel, edges[0], edges[-1])
+        style.step_axis(panel, edges, result.step)
 
     return draw_panels(ax, titles_of(result.groups, rows), draw, note)
 

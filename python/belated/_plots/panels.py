@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from numpy.typing import ArrayLike
 
 from .._date_text import check_date
@@ -42,6 +43,9 @@ class Sheet:
         undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(form)
         fonts = "none" if live_text else "path"
         with matplotlib.rc_context({"svg.hashsalt": "belated", "svg.fonttype": fonts}):
+            # Laid out here, the figure is drawn once, not twice.
+            ConstrainedLayoutEngine().execute(self.figure)
+            self.figure.set_layout_engine(None)
             self.figure.savefig(target, format=form, dpi=150, metadata=undated)
 
 
@@ -107,8 +111,9 @@ def draw_panels(
     for number, (panel, title) in enumerate(zip(axes, titles, strict=True)):
         panel.spines[["top", "right"]].set_visible(False)
         draw(panel, number)
-        if title:
-            panel.set_title(label_text(title), fontsize="medium", fontweight="bold", **LITERAL)
+        if title or own:
+            # A fixed height spares matplotlib a search for room, at every pass.
+            panel.set_title(label_text(title), y=1, size="medium", weight="bold", **LITERAL)
     if own and note:
         axes[0].figure.suptitle(note, fontsize="medium")
     _add_legend(axes, own)

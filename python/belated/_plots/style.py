@@ -90,6 +90,13 @@ def date_axis(ax: Axes, first: float, last: float, *, years: bool = True) -> Non
     ax.set_xlim(min(first, last - 3), last)
 
 
+def step_axis(ax: Axes, edges: Floats, step: Step) -> None:
+    """Where single weeks can be made out, the ticks fall on their labels."""
+    date_axis(ax, edges[0], edges[-1])
+    if step == "week" and len(edges) <= 16:
+        ax.set_xticks((edges[1:] - 3.5)[:: -(len(edges) // 6 + 1)][::-1])
+
+
 def count_axis(ax: Axes, label: str, top: float) -> None:
     ax.set_ylim(0, max(top, 1) * 1.06)
     ax.yaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
@@ -144,7 +151,7 @@ def shade_cells(
         meshes.append(ax.pcolormesh(edges, delays, shown, cmap=shades, norm=norm, rasterized=True))
         # A legend cannot show a mesh.
         ax.fill([], [], color=colour, label=label)
-    date_axis(ax, edges[0], edges[-1])
+    step_axis(ax, edges, step)
     ax.set_ylim(delays[0], delays[-1])
     ax.set_ylabel(f"Delay ({step}s)")
     whole_ticks(ax.yaxis)

@@ -85,4 +85,4 @@ def _stack(
             style.bars(panel, edges, tops, bottoms, color=colour, label=label)
         bottoms, highest = tops, max(highest, tops.max())
     style.count_axis(panel, f"Cases a {triangle.step}", highest)
-    style.date_axis(panel, edges[0], edges[-1])
+    style.step_axis(panel, edges, triangle.step)

@@ -20,7 +20,7 @@ from .._groups import group_keys, group_name
 from .._plots.findings import finding_tables
 from .._plots.panels import Groups, choose_groups, largest
 from .._result import Nowcast
-from .._result_text import count_label, last_past_row
+from .._result_text import count_label, last_past_row, last_report_day
 from .._steps import to_date
 from .._text import percent, printable
 from .._triangle_text import _cell_notes, counted
@@ -91,7 +91,7 @@ def _contents(result: Nowcast, options: Options) -> dict[str, Any]:
     account = triangle.account
     return {
         "title": options.title,
-        "now": long_date(to_date(triangle._last_day())),
+        "now": long_date(to_date(last_report_day(triangle))),
         "level": percent(options.level),
         "step": result.step,
         "quantity": count_label(result),

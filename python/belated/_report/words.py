@@ -8,7 +8,7 @@ import pandas as pd
 
 from .._groups import group_keys, group_name
 from .._result import Nowcast, count_quantiles
-from .._result_text import last_days, last_past_row, summed_steps
+from .._result_text import last_days, last_past_row, summed_steps, weeks_are_labels
 from .._steps import to_date
 from .._text import percent
 from .._triangle_text import counted
@@ -127,8 +127,12 @@ def headline(result: Nowcast, level: float) -> Headline:
     names = ["" if key is None else group_name(key) for key in group_keys(result.groups)]
     length = result.step if span == 1 else f"{span} {result.step}s"
     end = long_date(to_date(last_days(result)[stop - 1]))
+    if weeks_are_labels(result.triangle):
+        until = "dated" if span == 1 else "up to the one dated"
+    else:
+        until = "to"
     return Headline(
-        period=end if length == "day" else f"the {length} to {end}",
+        period=end if length == "day" else f"the {length} {until} {end}",
         period_before=f"the {length} before",
         groups=[
             Latest(name, cases, *row)
