@@ -78,6 +78,13 @@ def test_the_reports_own_command_writes_the_same_page(run):
     assert "<h1>Flu &amp; more</h1>" in page
 
 
+def test_control_characters_in_names_do_not_reach_the_terminal(run):
+    stopped = CASES[(CASES["group"] == "south") | (CASES["report_date"] < "2024-02-09")]
+    stopped.replace("=1+1", "\x1b]0;x\x07").to_csv("cases.csv", index=False)
+    done = run(f"{NOWCAST} --by group")
+    assert all(r"\x1b]0;x\x07" in text and "\x1b" not in text for text in (done.out, done.err))
+
+
 def test_backtest_prints_the_librarys_scores(run):
     table = pd.read_csv(io.StringIO(run(f"{BACKTEST} --split horizon --format csv").out))
     dates = ["2024-02-01", "2024-02-08", "2024-02-15"]

@@ -135,10 +135,14 @@ def test_an_unfinished_week_is_pointed_out(words):
 
 
 def test_a_forecast_is_kept_out_of_the_headline(words):
-    text = words(nowcast_of(outbreak(), belated.Hazard(forecast=2, window=21)), check_dates=1)
+    text = words(
+        nowcast_of(outbreak(), belated.Hazard(forecast=2, window=21, generation_time=[0.25, 0.75])),
+        check_dates=1,
+    )
     assert "For the 7 days to 16 February 2024" in text
     assert "2024-02-18 (forecast)" in text
-    assert "The growth rate" in text
+    assert "The reproduction number" in text
+    assert re.search(r"generation_time .*0.25, 0.75", text)
 
 
 @pytest.mark.filterwarnings("ignore::belated.BelatedWarning")

@@ -10,6 +10,7 @@ import click
 
 from .. import __version__
 from .._errors import BelatedWarning, FitError
+from .._text import printable
 
 _COMMANDS = ("demo", "nowcast", "backtest", "season")
 
@@ -46,7 +47,7 @@ def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
     with warnings.catch_warnings():
         warnings.simplefilter("default", BelatedWarning)
-        warnings.showwarning = lambda message, *_, **__: click.echo(f"Warning: {message}", err=True)
+        warnings.showwarning = lambda message, *_, **__: _notify(f"Warning: {message}")
         try:
             belated(list(arguments), prog_name="belated", obj=arguments)
         except BrokenPipeError:
@@ -59,6 +60,11 @@ def main(arguments: list[str] | None = None) -> None:
             _fail("Out of memory. Ask for fewer draws, groups or dates.")
 
 
+def _notify(message: str) -> None:
+    """Messages quote names from the data, which must not act on the terminal."""
+    click.echo("\n".join(map(printable, message.split("\n"))), err=True)
+
+
 def _fail(message: str) -> NoReturn:
-    click.echo(f"Error: {message}", err=True)
+    _notify(f"Error: {message}")
     sys.exit(1)

@@ -100,7 +100,9 @@ def nowcast(
         from .._report import Options, write_report
 
         command, files = _invocation(result.seed)
-        options = Options(title or "Nowcast", truth, level, None, check_dates, command, files)
+        options = Options(
+            title or "Nowcast", truth, level, None, check_dates, sampling["threads"], command, files
+        )
         write_report(result, page, options)
     elif kind in _DATA_PLOTS:
         emit_picture(triangle.plot, output, kind=kind, truth=truth)

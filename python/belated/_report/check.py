@@ -9,6 +9,7 @@ import pandas as pd
 
 from .._errors import BelatedWarning, FitError
 from .._evaluation import Backtest, backtest
+from .._models.base import JointModel
 from .._plots.panels import largest
 from .._result import Nowcast
 from .._triangle import Triangle
@@ -33,7 +34,7 @@ class Check:
     """What a reader of the estimates must know."""
 
 
-def check_model(result: Nowcast, shown: list[int], dates: int | None) -> Check:
+def check_model(result: Nowcast, shown: list[int], dates: int | None, threads: int | None) -> Check:
     """`shown` are the rows of the triangle's groups that the page has figures of."""
     triangle, scope = result.triangle, []
     sums = dict(result._derivation)
@@ -46,9 +47,14 @@ def check_model(result: Nowcast, shown: list[int], dates: int | None) -> Check:
         return Check(["Cases with no reference date have no final count to check against."])
 
     apart = isinstance(result.fit, Mapping)
-    if dates is None and not apart and hasattr(result.model, "method"):
-        if result.model.method == "nuts" or groups > _MOST_GROUPS:
-            return Check(["This model is slow to refit. Ask for a check with --check-dates."])
+    if dates is None and isinstance(result.model, JointModel):
+        if getattr(result.model, "method", None) == "nuts" or groups > _MOST_GROUPS:
+            return Check(
+                [
+                    "This model is slow to refit, so it is checked only on request: give "
+                    "check_dates (--check-dates)."
+                ]
+            )
         dates = _JOINT_DATES
     if apart and groups > _MOST_GROUPS and not (total and (dates or groups <= 2 * _MOST_GROUPS)):
         sizes = triangle.reported[shown].sum(axis=1)
@@ -76,6 +82,7 @@ def check_model(result: Nowcast, shown: list[int], dates: int | None) -> Check:
                 total=total,
                 draws=min(result._recent.shape[2], _MOST_DRAWS),
                 seed=result.seed,
+                threads=threads,
             )
     except (ValueError, FitError) as error:
         return Check([f"The model could not be tried on past dates. {error}"])

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
-import platform
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
@@ -13,7 +11,6 @@ import jinja2
 import numpy as np
 import pandas as pd
 
-from .. import __version__
 from .._arguments import check_level, check_whole
 from .._files import written_whole
 from .._groups import group_keys, group_name
@@ -27,6 +24,7 @@ from .._triangle_text import _cell_notes, counted
 from .._truth import Truth
 from .check import Check, check_model
 from .figures import Image, image
+from .settings import settings
 from .words import chance, headline, long_date
 
 _MOST_FIGURES = 12
@@ -50,6 +48,7 @@ class Options:
     level: float
     groups: Groups
     check_dates: int | None
+    threads: int | None = None
     command: str | None = None
     files: tuple[Path, ...] = ()
 
@@ -81,7 +80,7 @@ def _contents(result: Nowcast, options: Options) -> dict[str, Any]:
     else:
         shown, _ = choose_groups(result.groups, options.groups, sizes)
     fitted = shown if len(result.groups) == len(triangle.groups) else range(len(triangle.groups))
-    check = check_model(result, list(fitted), options.check_dates)
+    check = check_model(result, list(fitted), options.check_dates, options.threads)
     detailed = [fitted[at] for at in largest(triangle.reported[fitted].sum(axis=1), _MOST_DETAILED)]
     cautions = [*check.doubts, *result.warnings]
     if len(result.groups) < len(triangle.groups) and isinstance(result.fit, dict):
@@ -112,7 +111,7 @@ def _contents(result: Nowcast, options: Options) -> dict[str, Any]:
         "account": {fate: cases for fate, cases in account.items() if cases or fate == "used"},
         "notes": _reading_notes(result),
         "command": options.command,
-        "settings": _settings(result, options),
+        "settings": settings(result, options.files),
     }
 
 
@@ -185,37 +184,6 @@ def _check_images(check: Check) -> list[Image]:
 def _reading_notes(result: Nowcast) -> list[str]:
     triangle = result.triangle
     return [*(triangle._history.notes if triangle._history else ()), *_cell_notes(triangle)]
-
-
-def _settings(result: Nowcast, options: Options) -> list[tuple[str, str]]:
-    triangle = result.triangle
-    sums = [
-        f"{method}({', '.join(f'{name}={value!r}' for name, value in given.items())})"
-        for method, given in result._derivation
-    ]
-    settings = [
-        *((f"SHA-256 of {path.name}", _digest(path)) for path in options.files[:_MOST_WARNINGS]),
-        ("Model", repr(result.model)),
-        ("start", f"{triangle.reference_dates[0]:%Y-%m-%d}"),
-        ("now", f"{triangle.now:%Y-%m-%d}"),
-        ("step", triangle.step),
-        ("max_delay", str(triangle.max_delay)),
-        ("by", ", ".join(map(str, triangle.groups.columns))),
-        ("draws", str(result._recent.shape[2])),
-        ("seed", str(result.seed)),
-        ("Sums", ", then ".join(sums)),
-        (
-            "Versions",
-            f"belated {__version__}, Python {platform.python_version()}, "
-            f"NumPy {np.__version__}, pandas {pd.__version__}",
-        ),
-    ]
-    return [(name, value) for name, value in settings if value]
-
-
-def _digest(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _only(key: Any) -> Groups:
