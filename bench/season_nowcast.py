@@ -1,6 +1,6 @@
 """Whether "is it growing?" and "has it peaked?" get honest probabilities from a nowcast.
 
-    python bench/season_nowcast.py [--outbreaks 300] [--model NAME]
+    python bench/season_nowcast.py [--outbreaks 120] [--model NAME]
 
 Each outbreak is one wave of known shape, with noisy counts, a weekly rhythm and late reports, and
 is seen on a day from 25 before its peak to 25 after. Beside the nowcast stand the same questions
@@ -69,7 +69,7 @@ def answers(rng, seed, model):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--outbreaks", type=int, default=300)
+    parser.add_argument("--outbreaks", type=int, default=120)
     parser.add_argument("--model", help="such as PSpline; by default, that of belated.nowcast")
     arguments = parser.parse_args()
     outbreaks, model = arguments.outbreaks, arguments.model and getattr(belated, arguments.model)()

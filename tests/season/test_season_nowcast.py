@@ -76,3 +76,18 @@ def test_a_group_without_a_nowcast_has_no_season():
         season = belated.season(replace(nowcast, _recent=recent, failures={"a": "It broke."}))
     assert np.isnan(season.probability_peaked()["a"])
     assert season.probability_peaked()["b"] > 0.99
+
+
+def test_a_nowcast_can_be_validated(falling):
+    def wave(dates):
+        return bell((dates - FIRST.to_datetime64()) / np.timedelta64(1, "D"), 60, 15, 300)
+
+    table = belated.Season.validate(
+        lambda _: wave,
+        lambda *_: falling,
+        {"peak": lambda season: season.peak_time()},
+        truths=1,
+        datasets=1,
+        seed=1,
+    )
+    assert table.mae[0] < 2.5
