@@ -9,6 +9,7 @@ import pytest
 
 import belated
 from belated._report import page as page_module
+from belated._report.settings import settings
 from belated._report.words import headline
 from support.results import AWKWARD_NAMES, NOW, QUICK, nowcast_of, outbreak, with_failure
 
@@ -142,7 +143,12 @@ def test_a_forecast_is_kept_out_of_the_headline(words):
     assert "For the 7 days to 16 February 2024" in text
     assert "2024-02-18 (forecast)" in text
     assert "The reproduction number" in text
-    assert re.search(r"generation_time .*0.25, 0.75", text)
+
+
+def test_options_too_long_for_a_repr_are_spelt_out(result):
+    prior = np.arange(8, 0, -1) / 36
+    listed = settings(replace(result, model=belated.PSpline(prior_delay=prior)), ())
+    assert dict(listed)["prior_delay"] == repr(prior.tolist())
 
 
 @pytest.mark.filterwarnings("ignore::belated.BelatedWarning")
