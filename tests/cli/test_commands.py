@@ -62,6 +62,7 @@ def test_json_and_parquet_keep_names_as_they_are(run):
         (f"{NOWCAST} --hindsight -o out.svg", b"Final count"),
         (f"{NOWCAST} --hindsight --plot cases -o out.svg", b"After now"),
         (f"{BACKTEST} --by group --split group --plot pit -o out.svg", b"south"),
+        ("season cases.csv --time reference_date --draws 200 -o out.svg", b"Onset"),
     ],
 )
 def test_pictures(run, command, mark):
@@ -143,7 +144,7 @@ def test_a_mistake_gets_one_message_and_touches_no_file(run, command, message):
     assert [path.read_bytes() for path in Path().iterdir()] == [before]
 
 
-@pytest.mark.parametrize("command", ["", "demo", "nowcast", "backtest"])
+@pytest.mark.parametrize("command", ["", "demo", "nowcast", "backtest", "season"])
 def test_help_shows_examples(run, command):
     assert re.search(f"Examples:\n +belated {command}", run(f"{command} --help").out)
 

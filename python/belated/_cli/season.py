@@ -7,7 +7,17 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from .output import PARTIAL, emit_table, output_options
+from .output import (
+    PARTIAL,
+    PICTURE_SUFFIXES,
+    TABLE_SUFFIXES,
+    emit_picture,
+    emit_table,
+    is_picture,
+    output_options,
+    plot_option,
+    refuse_unused,
+)
 
 if TYPE_CHECKING:
     from .._season import Season
@@ -70,7 +80,8 @@ _READING = (
 @click.option("--draws", default=5000, help="The number of sampled curves.")
 @click.option("--seed", type=int, help="Makes the result repeatable.")
 @click.option("--threads", type=int, help="How many groups to fit at once.")
-@output_options()
+@output_options((*TABLE_SUFFIXES, *PICTURE_SUFFIXES))
+@plot_option("curve", "cumulative", "draws", "outcomes")
 def season(
     file: str,
     onset: float,
@@ -80,6 +91,7 @@ def season(
     curve: str | None,
     form: str | None,
     output: Path | None,
+    kind: str | None,
     **options: Any,
 ) -> None:
     """Estimate a season's onset, peak and offset, with intervals.
@@ -89,6 +101,7 @@ def season(
     \b
     Examples:
       belated season weekly.csv
+      belated season weekly.csv -o season.png
       belated season years.csv --period year --start 2024-07-01 --by region
       belated season weekly.csv --window 20 44 --window 18 42 --best-start 24
       belated season cases.csv --nowcast
@@ -99,6 +112,7 @@ def season(
         raise click.UsageError(
             "--curve replaces the outcomes: leave out --window and --best-start."
         )
+    refuse_unused(is_picture(output), "a picture to write, as -o season.png", plot=kind)
     reading = {name: options.pop(name) for name in _READING}
     result = _fit(file, dict(reading), options)
     if curve == "counts":
@@ -108,6 +122,8 @@ def season(
     else:
         pairs = [(_value(start), _value(end)) for start, end in windows]
         table = outcome_table(result, onset, offset, pairs, _value(best_start), reading["nowcast"])
+    kind = kind or ("cumulative" if curve in ("cumulative", "relative") else "curve")
+    emit_picture(result.plot, output, kind=kind, onset=onset, offset=offset)
     emit_table(printable(table, result), form, output, brief(table, result))
     if result.failures:
         raise SystemExit(PARTIAL)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -178,6 +178,23 @@ class Season:
             return limits(np.array(draws), self.level if level is None else level)
 
         return with_groups(self._groups, tables.outcomes(self._measure(measure), self._clock))
+
+    def plot(
+        self,
+        kind: str = "curve",
+        *,
+        onset: float = 0.025,
+        offset: float = 0.975,
+        groups: Hashable | Iterable[Hashable] = None,
+        ax: Any = None,
+    ) -> Any:
+        """Draw the "curve", the "cumulative" share, sampled "draws", or the "outcomes".
+
+        Each shows the onset and the offset. It gives the matplotlib Axes: one, or one a group.
+        """
+        from .._plots.season import plot_season
+
+        return plot_season(self, kind, *_check_thresholds(onset, offset), groups, ax)
 
     @property
     def groups(self) -> pd.DataFrame:
