@@ -25,6 +25,8 @@ class _Commands(click.Group):
         if cmd_name not in _COMMANDS:
             return None
         command: click.Command = getattr(import_module(f".{cmd_name}", __name__), cmd_name)
+        # The hazard model's many flags would otherwise push the everyday ones down the help.
+        command.params.sort(key=lambda option: str(option.name).startswith("hazard_"))
         return command
 
 

@@ -63,7 +63,9 @@ def backtest(
     kind: str | None,
     **options: Any,
 ) -> None:
-    """Score models on past dates of FILE: by default the last 30 whose truth is complete.
+    """Score models on past dates of FILE.
+
+    By default, those are the last 30 whose truth is complete.
 
     \b
     Examples:

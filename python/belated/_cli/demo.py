@@ -27,7 +27,7 @@ _SHOWN_DATES = 10
     help="Also write the cases known at the time, to try the other commands on.",
 )
 def demo(output: Path, seed: int, data: Path | None) -> None:
-    """Nowcast a simulated outbreak, and compare the result with the truth.
+    """Nowcast a simulated outbreak, beside its truth.
 
     \b
     Examples:

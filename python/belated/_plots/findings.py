@@ -115,25 +115,16 @@ def _delays(panel: Axes, table: pd.DataFrame, view: _View) -> None:
 
 
 def _weekdays(panel: Axes, table: pd.DataFrame, view: _View) -> None:
-    """A fit with effects by both reference and report date tells them apart in `date`."""
-    sets = list(table.groupby("date", sort=False)) if "date" in table else [("report", table)]
-    for number, (date, rows) in enumerate(sets):
-        ratio, lower, upper = np.clip(
-            rows[["rate_ratio", "lower", "upper"]].T.values, *_RATIO_RANGE
-        )
-        x = np.arange(len(rows)) + 0.2 * (number - (len(sets) - 1) / 2)
-        panel.errorbar(
-            x,
-            ratio,
-            [ratio - lower, upper - ratio],
-            linestyle="none",
-            label=f"By {date!s} date, with {percent(view.level)} interval",
-            **style.series_style(number),
-        )
-        for beyond in np.flatnonzero(rows["rate_ratio"] < _RATIO_RANGE[0]):
-            panel.annotate("  or less", (x[beyond], ratio[beyond]), fontsize="x-small")
-    panel.set_xticks(range(len(rows)), [name[:3] for name in rows["weekday"]])
-    panel.set_xlim(-0.5, len(rows) - 0.2)
+    ratio, lower, upper = np.clip(table[["rate_ratio", "lower", "upper"]].T.values, *_RATIO_RANGE)
+    x = np.arange(len(table))
+    label = f"By day of report, with {percent(view.level)} interval"
+    panel.errorbar(
+        x, ratio, [ratio - lower, upper - ratio], ls="none", label=label, **style.series_style(0)
+    )
+    for beyond in np.flatnonzero(table["rate_ratio"] < _RATIO_RANGE[0]):
+        panel.annotate("  or less", (x[beyond], ratio[beyond]), fontsize="x-small")
+    panel.set_xticks(x, [name[:3] for name in table["weekday"]])
+    panel.set_xlim(-0.5, len(table) - 0.2)
     panel.axhline(1, color=style.GREY, linewidth=0.8, zorder=0)
     panel.set_yscale("log")
     lowest, highest = panel.get_ylim()
