@@ -1,8 +1,12 @@
 cmake_minimum_required(VERSION 3.21)
 project(belated VERSION 0.1.0 LANGUAGES CXX)
 
+if(PROJECT_IS_TOP_LEVEL)
+  find_package(doctest CONFIG QUIET)
+endif()
 option(BELATED_PYTHON "Build the Python extension" OFF)
-option(BELATED_TESTS "Build the C++ tests" ${PROJECT_IS_TOP_LEVEL})
+option(BELATED_TESTS "Build the C++ tests, which need doctest" ${doctest_FOUND})
+option(BELATED_PORTABLE "Leave out the AVX2 and AVX-512 kernels" OFF)
 option(BELATED_WERROR "Treat compiler warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -10,6 +14,10 @@ if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYP
 endif()
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+# A unity build gains by instantiating Eigen's templates once, so it takes a whole target at a time.
+if(NOT DEFINED CMAKE_UNITY_BUILD_BATCH_SIZE)
+  set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+endif()
 
 # The suffix finds the copy that pip installs as a build requirement, ahead of the system's.
 find_package(Eigen3 3.4 CONFIG REQUIRED PATH_SUFFIXES cmeel.prefix/share/eigen3/cmake)
@@ -18,6 +26,11 @@ find_package(Threads REQUIRED)
 function(belated_configure target)
   target_compile_features(${target} PUBLIC cxx_std_17)
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/cpp/src)
+  if(NOT BELATED_PYTHON)
+    # Eigen picks its allocator by the compiler's flags. Unless the alignment is fixed, a host built
+    # with AVX would free the library's matrices in the wrong way.
+    target_compile_definitions(${target} PUBLIC EIGEN_MAX_ALIGN_BYTES=64)
+  endif()
   if(MSVC)
     target_compile_options(${target} PRIVATE /W3 /utf-8 /bigobj $<$<BOOL:${BELATED_WERROR}>:/WX>)
   else()
@@ -27,13 +40,15 @@ function(belated_configure target)
 endfunction()
 
 file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS cpp/src/*.cpp)
-list(FILTER core_sources EXCLUDE REGEX "/cpp/src/kernels/")
-add_library(belated ${core_sources})
+list(FILTER core_sources EXCLUDE REGEX "/cpp/src/(kernels|c_api)/")
+add_library(belated STATIC ${core_sources})
 add_library(belated::belated ALIAS belated)
 belated_configure(belated)
 target_include_directories(belated PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/cpp/include>)
 target_link_libraries(belated PUBLIC Eigen3::Eigen PRIVATE Threads::Threads)
 include(cpp/src/kernels/kernels.cmake)
+set_source_files_properties(cpp/src/kernels/kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+include(cmake/c_library.cmake)
 
 if(BELATED_PYTHON)
   find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
@@ -43,6 +58,8 @@ if(BELATED_PYTHON)
   belated_configure(_core)
   target_link_libraries(_core PRIVATE belated Threads::Threads)
   install(TARGETS _core LIBRARY DESTINATION belated COMPONENT python)
+else()
+  include(cmake/install.cmake)
 endif()
 
 if(BELATED_TESTS)

@@ -1,40 +1,26 @@
 #include <pybind11/native_enum.h>
 #include <pybind11/numpy.h>
 
-#include "belated/model.hpp"
+#include "belated/batch.hpp"
 #include "bindings.hpp"
 #include "interruptible.hpp"
-#include "parallel.hpp"
 
 namespace belated::bindings {
 namespace {
 
-// A model, a triangle and the group's random stream.
-using Task = std::tuple<const Model*, const Triangle*, std::uint64_t>;
+using TaskTuple = std::tuple<const Model*, const Triangle*, std::uint64_t>;
 
-struct Failure {
-  std::string reason;
-  bool bad_input;
-};
-
-std::vector<std::variant<Nowcast, Failure>> run(const std::vector<Task>& tasks, Index draws,
-                                                std::uint64_t seed, Index horizons, int threads,
-                                                const py::object& advance) {
+std::vector<Outcome> run(const std::vector<TaskTuple>& tuples, Index draws, std::uint64_t seed,
+                         Index horizons, int threads, const py::object& advance) {
+  std::vector<Task> tasks;
+  for (const auto& [model, triangle, stream] : tuples) tasks.push_back({model, triangle, stream});
   return run_interruptibly(advance, [&](Control& control) {
-    std::vector<std::variant<Nowcast, Failure>> outcomes(tasks.size());
-    const auto run_one = [&](Index index) {
-      const auto& [model, triangle, stream] = tasks[index];
-      try {
-        outcomes[index] =
-            model->nowcast(*triangle, {draws, seed, stream, horizons, &control.cancel});
-      } catch (const std::invalid_argument& error) {
-        outcomes[index] = Failure{error.what(), true};
-      } catch (const FitError& error) {
-        outcomes[index] = Failure{error.what(), false};
-      }
-      ++control.done;
-    };
-    parallel_for(static_cast<Index>(tasks.size()), threads, run_one, &control.cancel);
+    std::vector<Outcome> outcomes(tasks.size());
+    nowcast_each(tasks, {draws, seed, 0, horizons, &control.cancel}, threads,
+                 [&](Index index, Outcome outcome) {
+                   outcomes[index] = std::move(outcome);
+                   ++control.done;
+                 });
     return outcomes;
   });
 }
@@ -59,7 +45,9 @@ void bind_nowcast(py::module_& module) {
   py::class_<Nowcast>(module, "Nowcast")
       .def_readonly("draws", &Nowcast::draws)
       .def_readonly("first_date", &Nowcast::first_date)
-      .def_readonly("fit", &Nowcast::fit)
+      // As a plain attribute, the fit would keep the core's copy of the draws alive.
+      .def_property_readonly(
+          "fit", [](const Nowcast& result) { return result.fit; }, py::return_value_policy::copy)
       .def_readonly("warnings", &Nowcast::warnings);
 
   py::class_<Model, py::smart_holder>(module, "Model");

@@ -35,6 +35,8 @@ void Triangle::settle_cells() {
   require(cells_.rows() == counts_.rows() && cells_.cols() == counts_.cols(), "The cells are ",
           cells_.rows(), " x ", cells_.cols(), " but the counts are ", counts_.rows(), " x ",
           counts_.cols(), "; give both one shape.");
+  require(step_ >= Step::day && step_ <= Step::month, "step is ", static_cast<int>(step_),
+          "; it must be day (0), week (1) or month (2).");
   require(first_weekday_ >= 0 && first_weekday_ < 7, "first_weekday is ", first_weekday_,
           "; it must lie between 0 (Monday) and 6 (Sunday).");
   for (Index date = 0; date < dates(); ++date) {

@@ -1,10 +1,18 @@
 find_package(doctest CONFIG REQUIRED)
 
-file(GLOB test_sources CONFIGURE_DEPENDS *.cpp)
+set(BELATED_TEST_FILES "*.cpp" CACHE STRING "The test files to build, as a pattern")
+file(GLOB test_sources CONFIGURE_DEPENDS main.cpp ${BELATED_TEST_FILES})
+set_source_files_properties(main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 add_executable(belated_tests ${test_sources})
 belated_configure(belated_tests)
-target_link_libraries(belated_tests PRIVATE belated doctest::doctest Threads::Threads)
+target_link_libraries(belated_tests PRIVATE belated belated_c doctest::doctest Threads::Threads)
+if(WIN32)
+  # Windows looks for a shared library beside the program.
+  set_target_properties(belated_tests PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+endif()
 
 add_test(NAME core COMMAND belated_tests)
-add_test(NAME core_portable COMMAND belated_tests)
-set_tests_properties(core_portable PROPERTIES ENVIRONMENT BELATED_INSTRUCTIONS=portable)
+if(NOT BELATED_PORTABLE)
+  add_test(NAME core_portable COMMAND belated_tests)
+  set_tests_properties(core_portable PROPERTIES ENVIRONMENT BELATED_INSTRUCTIONS=portable)
+endif()

@@ -19,7 +19,7 @@ target_sources(belated PRIVATE ${CMAKE_CURRENT_LIST_DIR}/kernels.cpp)
 belated_add_kernels(portable)
 
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$" AND CMAKE_SIZEOF_VOID_P EQUAL 8
-   AND NOT CMAKE_OSX_ARCHITECTURES MATCHES "arm64")
+   AND NOT CMAKE_OSX_ARCHITECTURES MATCHES "arm64" AND NOT BELATED_PORTABLE)
   target_compile_definitions(belated PRIVATE BELATED_X86_KERNELS)
   if(MSVC)
     belated_add_kernels(avx2 /arch:AVX2)
