@@ -1,0 +1,103 @@
+# The checks, a function each. Sourced by .ci/run.
+
+# ruff, strict mypy and clang-format.
+stage_lint() {
+  new_environment lint -r pyproject.toml --extra xarray --group lint
+  "$env/bin/ruff" check
+  "$env/bin/ruff" format --check
+  find cpp -name '*.[ch]pp' -o -name '*.[ch]' | xargs "$env/bin/clang-format" --dry-run -Werror
+  "$env/bin/mypy"
+}
+
+# The README's own test command.
+stage_tests() {
+  local command
+  command=$(grep -m1 -E '^python3 -m venv .*pytest$' README.md)
+  echo "$command"
+  bash -c "$command"
+}
+
+# The sdist, and the wheel from it.
+stage_wheel() {
+  rm -rf "$work/dist"
+  "$tools/bin/python" -m build --installer uv --outdir "$work/dist"
+}
+
+need_wheel() {
+  compgen -G "$work/dist/*.whl" >/dev/null || stage_wheel
+  wheel=$(echo "$work"/dist/*.whl)
+}
+
+# The wheel, the sdist and the last commit each install, and run outside the checkout.
+stage_installs() {
+  need_wheel
+  local source
+  for source in "$wheel" "$work"/dist/*.tar.gz "git+file://$root@$(git rev-parse HEAD)"; do
+    echo "Installing $source"
+    new_environment installed -r pyproject.toml
+    (
+      cd "$env"
+      "$tools/bin/pip" --python "$env" install -q --no-cache-dir "$source"
+      bin/belated demo
+      test -s belated-demo.png
+    )
+  done
+}
+
+# The tests again, with the oldest release that each dependency is declared to need.
+stage_oldest() {
+  need_wheel
+  declared project dependencies | sed 's/>=/==/' >"$work/oldest.txt"
+  new_environment oldest "$wheel[test]" -r "$work/oldest.txt"
+  uv pip freeze -q --python "$env" | grep -E '^(numpy|pandas)==' || true
+  "$env/bin/pytest" -q -p no:cacheprovider --basetemp "$env/scratch"
+}
+
+build_core() {
+  local folder=build/ci-$1
+  shift
+  cmake -S . -B "$folder" -DBELATED_TESTS=ON -DCMAKE_UNITY_BUILD=ON "$@"
+  cmake --build "$folder" --parallel 2
+}
+
+# The C++ tests with every instruction set, and the examples against the installed library.
+stage_cpp() {
+  need_wheel
+  build_core release -DBELATED_WERROR=ON
+  ctest --test-dir build/ci-release --output-on-failure --no-tests=error
+  "$root/.ci/check-symbols" build/ci-release
+
+  rm -rf "$work/prefix" build/ci-examples
+  cmake --install build/ci-release --prefix "$work/prefix"
+  # With other vector instructions than the library, as a host may well have.
+  cmake -S cpp/examples -B build/ci-examples -DCMAKE_PREFIX_PATH="$work/prefix" \
+    -DCMAKE_CXX_FLAGS="-march=native -Wall -Wextra -Werror" \
+    -DCMAKE_C_FLAGS="-Wall -Wextra -Wpedantic -Werror"
+  cmake --build build/ci-examples
+  new_environment examples "$wheel" pytest
+  BELATED_EXAMPLES=$root/build/ci-examples "$env/bin/pytest" -q -p no:cacheprovider \
+    --basetemp "$env/scratch" tests/packaging/test_embedded_examples.py
+}
+
+# Eigen's assertions are on. Optimising more would cost more time than the tests take.
+sanitize() {
+  local name=$1 flags=$2
+  shift 2
+  build_core "$name" -DCMAKE_BUILD_TYPE=Sanitized -DCMAKE_CXX_FLAGS="-Og $flags" "$@"
+  # The sanitizers of GCC 12 and 13 cannot map their memory under a recent kernel's wider address
+  # randomisation. Some containers forbid turning it off.
+  local fixed=(setarch "$(uname -m)" -R)
+  "${fixed[@]}" true 2>/dev/null || fixed=()
+  "${fixed[@]}" ctest --test-dir "build/ci-$name" --output-on-failure --no-tests=error
+}
+
+# The C++ tests under AddressSanitizer and UndefinedBehaviorSanitizer.
+stage_address() {
+  sanitize address "-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all"
+}
+
+# The C++ tests that start threads, under ThreadSanitizer.
+stage_thread() {
+  TSAN_OPTIONS=halt_on_error=1 sanitize thread -fsanitize=thread \
+    -DBELATED_PORTABLE=ON -DBELATED_TEST_FILES='threads*.cpp'
+}
