@@ -53,15 +53,17 @@ def make_model(counts: np.ndarray, first_weekday: int):
     return model
 
 
-def log_density(model, unconstrained: dict[str, np.ndarray]) -> float:
-    return -float(potential_energy(model, (), {}, unconstrained))
+def log_density(model):
+    """As a function of the unconstrained parameters, by name."""
+    return jax.jit(lambda values: -potential_energy(model, (), {}, values))
 
 
 def run(model, chains: int, warmup: int, samples: int) -> tuple[dict[str, np.ndarray], float]:
     """The draws by chain, and the CPU seconds that they took once all was compiled."""
     kernel = NUTS(model, init_strategy=init_to_median)
     keys = jax.random.split(jax.random.PRNGKey(1), chains)
-    starts = [kernel.init(key, warmup, None, (), {}) for key in keys]
+    initialise = jax.jit(lambda key: kernel.init(key, warmup, None, (), {}))
+    starts = jax.block_until_ready([initialise(key) for key in keys])
 
     def chain(start):
         def transition(state, _):

@@ -52,7 +52,7 @@ def against_peer() -> None:
     peer = hazard_numpyro.make_model(
         triangle.counts[0, -window:], triangle.reference_dates[-window].day_of_week
     )
-    check_same_density(nuts, lambda values: hazard_numpyro.log_density(peer, values))
+    check_same_density(nuts, hazard_numpyro.log_density(peer))
     draws, peer_seconds = hazard_numpyro.run(peer, CHAINS, WARMUP, SAMPLES)
     # On the scale of this package's effects, which are the walk's steps.
     draws["log_expected"] = np.diff(draws["log_expected"], prepend=0)
@@ -80,7 +80,8 @@ def check_same_density(nuts: belated.Nowcast, peer_density: Callable[[dict], flo
             **dict(zip(["walk_sd", "weekday_sd", "overdispersion"], logs, strict=True)),
         }
         own = problem.compile().log_density(position, logs)[0]
-        np.testing.assert_allclose(peer_density(values), own, rtol=1e-8)
+        # JAX approximates the log beta function, to about 1e-6 for each count.
+        np.testing.assert_allclose(peer_density(values), own, rtol=0, atol=2e-3)
 
 
 def simulated(groups: int, dates: int, max_delay: int = 14) -> belated.Triangle:
@@ -102,7 +103,9 @@ def simulated(groups: int, dates: int, max_delay: int = 14) -> belated.Triangle:
 def scaling() -> None:
     def seconds(groups: int, dates: int) -> float:
         triangle, model = simulated(groups, dates), belated.Hazard(**MODEL | {"window": dates})
-        return timed(lambda: belated.nowcast(triangle, model, seed=1), 3)[1]
+        return timed(lambda: belated.nowcast(triangle, model, seed=1), 1)[1]
+
+    seconds(1, 60)  # Loads the modules.
 
     for name, sizes, cost in [
         ("groups", [4, 8, 16, 32], lambda size: seconds(size, 60)),
