@@ -178,10 +178,10 @@ Table<double> Conditional::draw(Index draws, BlockRandom& random) {
 }
 
 bool Conditional::far_above(const Deviation& deviation) const {
-  constexpr double far = 3;  // a factor of 20 in an expected count
+  constexpr double reach = 3;  // a factor of 20 in an expected count
   for (Index row = 0; row < problem_.rows(); row += problem_.dates()) {
     const auto past = deviation.of_state.segment(problem_.expected_at(row), problem_.past_dates);
-    if (past.maxCoeff() > far) return true;
+    if (past.maxCoeff() > reach) return true;
   }
   return false;
 }

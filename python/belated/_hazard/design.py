@@ -85,9 +85,12 @@ def _fixed_blocks(
 
 def _materialise(terms: Sequence[Term], table: pd.DataFrame) -> Any:
     with np.errstate(all="ignore"):
-        return Formula(list(terms)).get_model_matrix(
+        design = Formula(list(terms)).get_model_matrix(
             table, context={}, output="sparse", na_action="ignore"
         )
+    if design.shape[0] != len(table):
+        raise ValueError(f"it gives {design.shape[0]} values for {len(table)} rows")
+    return design
 
 
 def _blame(

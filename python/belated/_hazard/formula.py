@@ -105,6 +105,8 @@ def _bars_as_calls(text: str) -> str:
             start, *bars = brackets.pop()
             if bars and not any(outer[1:] for outer in brackets) and start >= done:
                 sides = text[start + 1 : bars[0]], text[bars[0] + 1 : token.source_start]
+                # lme4's double bar asks for uncorrelated effects, which all of these are.
+                sides = sides[0], sides[1].removeprefix("|")
                 pieces += [text[done:start], f" {_BAR_CALL}{tuple(map(str.strip, sides))!r} "]
                 done = token.source_start + 1
     return "".join([*pieces, text[done:]])
