@@ -11,6 +11,7 @@ namespace py = pybind11;
 void bind_nowcast(py::module_& module);
 void bind_kernels(py::module_& module);
 void bind_models(py::module_& module);
+void bind_ensemble(py::module_& module);
 void bind_hazard(py::module_& module);
 void bind_season(py::module_& module);
 

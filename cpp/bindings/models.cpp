@@ -1,3 +1,5 @@
+#include "belated/additive.hpp"
+#include "belated/chain_ladder.hpp"
 #include "belated/pspline.hpp"
 #include "bindings.hpp"
 
@@ -53,11 +55,48 @@ void bind_pspline(py::module_& module) {
   module.def("prior_delay", prior_delay);
 }
 
+void bind_additive(py::module_& module) {
+  py::class_<Additive, Model, py::smart_holder>(module, "Additive")
+      .def(py::init([](std::optional<Index> window, Index forecast, bool weekdays,
+                       const Covariates& covariates) {
+        return Additive({window, forecast, weekdays, covariates});
+      }));
+
+  py::class_<AdditiveFit, Fit, py::smart_holder>(module, "AdditiveFit")
+      .def_readonly("first_date", &AdditiveFit::first_date)
+      .def_readonly("surface", &AdditiveFit::surface)
+      .def_readonly("expected", &AdditiveFit::expected)
+      .def_readonly("terms", &AdditiveFit::terms)
+      .def_readonly("deviations", &AdditiveFit::deviations)
+      .def_readonly("band_starts", &AdditiveFit::band_starts)
+      .def_readonly("thetas", &AdditiveFit::thetas)
+      .def_readonly("effects", &AdditiveFit::effects)
+      .def_readonly("effect_errors", &AdditiveFit::effect_errors)
+      .def_readonly("edf", &AdditiveFit::edf)
+      .def_readonly("log_likelihood", &AdditiveFit::log_likelihood)
+      .def_readonly("iterations", &AdditiveFit::iterations);
+}
+
+void bind_chain_ladder(py::module_& module) {
+  py::class_<ChainLadder, Model, py::smart_holder>(module, "ChainLadder")
+      .def(py::init(
+          [](double half_life, bool weekdays) { return ChainLadder({half_life, weekdays}); }));
+
+  py::class_<ChainLadderFit, Fit, py::smart_holder>(module, "ChainLadderFit")
+      .def_readonly("first_date", &ChainLadderFit::first_date)
+      .def_readonly("expected", &ChainLadderFit::expected)
+      .def_readonly("spread", &ChainLadderFit::spread)
+      .def_readonly("past_nowcasts", &ChainLadderFit::past_nowcasts);
+}
+
 }  // namespace
 
 void bind_models(py::module_& module) {
   py::class_<Covariates>(module, "Covariates").def(py::init<Table<double>, Table<double>>());
   bind_pspline(module);
+  bind_ensemble(module);
+  bind_chain_ladder(module);
+  bind_additive(module);
 }
 
 }  // namespace belated::bindings

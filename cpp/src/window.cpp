@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "checks.hpp"
+#include "revisions.hpp"
 
 namespace belated {
 namespace {
@@ -19,11 +20,22 @@ Table<double> rows_from(const Table<double>& values, const char* kind, Index fir
 
 }  // namespace
 
-Index window_length(const Triangle& triangle, std::optional<Index> asked, Index usual) {
+Index usual_window(const Triangle& triangle, std::optional<Index> asked, Index days, Index others) {
+  const Index usual =
+      std::max(2 * triangle.max_delay(), triangle.step() == Step::day ? days : others);
   const Index incomplete = std::min(triangle.max_delay(), triangle.dates());
   require(!asked || *asked >= std::max<Index>(incomplete, 1), "window is ", asked.value_or(0),
           ", but the last ", incomplete, " dates are incomplete. Make it at least that long.");
   return std::min(asked.value_or(usual), triangle.dates());
+}
+
+Triangle counts_to_fit(const Triangle& triangle, Index dates, std::vector<std::string>& warnings) {
+  const Table<Cell> cells = triangle.cells().bottomRows(dates);
+  const Triangle window(
+      (cells.array() == Cell::masked).select(0, triangle.counts().bottomRows(dates)), cells,
+      triangle.step(), triangle.weekday(triangle.dates() - dates));
+  warn_if_sparse(window, warnings);
+  return without_downward_revisions(window, warnings);
 }
 
 Index first_drawn_date(const Triangle& triangle, const Sampling& sampling) {

@@ -10,8 +10,14 @@
 // What the models share in going from a triangle to the dates that they fit and draw.
 namespace belated {
 
-// The dates to fit: as asked, or else `usual`, and no more than the triangle has.
-Index window_length(const Triangle& triangle, std::optional<Index> asked, Index usual);
+// The number of dates to fit, at most the triangle's: as asked, or else twice max_delay, but at
+// least `days` days or `others` other steps.
+Index usual_window(const Triangle& triangle, std::optional<Index> asked, Index days = 56,
+                   Index others = 40);
+
+// The latest dates as a count model takes them: with nothing in the masked cells, no downward
+// revisions, and a warning if they say little.
+Triangle counts_to_fit(const Triangle& triangle, Index dates, std::vector<std::string>& warnings);
 
 // The first date to draw: the earliest incomplete one, within Sampling::horizons.
 Index first_drawn_date(const Triangle& triangle, const Sampling& sampling);

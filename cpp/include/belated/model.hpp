@@ -44,6 +44,13 @@ class Model {
  public:
   virtual ~Model() = default;
   virtual Nowcast nowcast(const Triangle& triangle, const Sampling& sampling) const = 0;
+
+  // The nowcast of an earlier date, as an Ensemble asks for to weigh its members. To save time, it
+  // may borrow smoothing parameters from `present`: the fit to the whole triangle, or null.
+  virtual Nowcast replay(const Triangle& earlier, const Sampling& sampling,
+                         [[maybe_unused]] const Fit* present) const {
+    return nowcast(earlier, sampling);
+  }
 };
 
 }  // namespace belated

@@ -13,4 +13,16 @@ void SparseRows::add_differences(int order, Index first, Index count, Index stri
   }
 }
 
+SparseRows SparseRows::renumbered(const std::vector<int>& places) const {
+  SparseRows moved = *this;
+  for (int& column : moved.columns_) column = places[column];
+  return moved;
+}
+
+std::vector<bool> SparseRows::columns_used(Index size) const {
+  std::vector<bool> used(size);
+  for (const int column : columns_) used[column] = true;
+  return used;
+}
+
 }  // namespace belated

@@ -21,6 +21,17 @@ class SparseRows {
   // Order 0 is the identity.
   void add_differences(int order, Index first, Index count, Index stride = 1);
 
+  void clear() {
+    starts_.resize(1);
+    columns_.clear();
+    values_.clear();
+  }
+
+  // The same rows, with each column c moved to places[c].
+  SparseRows renumbered(const std::vector<int>& places) const;
+  // Whether any row has a term in each of `size` columns.
+  std::vector<bool> columns_used(Index size) const;
+
   Index rows() const { return static_cast<Index>(starts_.size()) - 1; }
   Index terms(Index row) const { return starts_[row + 1] - starts_[row]; }
   const int* columns(Index row) const { return columns_.data() + starts_[row]; }

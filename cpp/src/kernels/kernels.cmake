@@ -9,8 +9,12 @@ function(belated_add_kernels name)
   target_compile_definitions(${target} PRIVATE BELATED_INSTRUCTION_SET=${name} Eigen=Eigen_${name})
   target_compile_options(${target} PRIVATE ${ARGN})
   if(NOT MSVC)
-    # Optimised in every build type, so that no inline function of the standard library is emitted.
-    target_compile_options(${target} PRIVATE -O3 -ffp-contract=fast -fno-trapping-math)
+    target_compile_options(${target} PRIVATE -ffp-contract=fast -fno-trapping-math)
+    if(ARGN)
+      # In every build type, so that no inline function of the standard library is emitted with
+      # these instructions.
+      target_compile_options(${target} PRIVATE -O3)
+    endif()
   endif()
   target_sources(belated PRIVATE $<TARGET_OBJECTS:${target}>)
 endfunction()

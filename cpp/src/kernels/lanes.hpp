@@ -5,7 +5,8 @@
 #include "kernels/kernels.hpp"
 
 // Eigen's expressions stay in registers only if all of them are inlined.
-#if defined(__GNUC__)
+// Under a sanitizer that only makes the build slow.
+#if defined(__GNUC__) && !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
 #define BELATED_KERNEL __attribute__((flatten)) inline
 #else
 #define BELATED_KERNEL inline

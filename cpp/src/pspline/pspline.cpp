@@ -8,7 +8,6 @@
 #include "pspline/search.hpp"
 #include "pspline/surface.hpp"
 #include "regression/sampler.hpp"
-#include "revisions.hpp"
 #include "window.hpp"
 
 namespace belated {
@@ -117,14 +116,11 @@ PSpline::PSpline(PSplineOptions options) : options_(std::move(options)) { valida
 
 Nowcast PSpline::nowcast(const Triangle& triangle, const Sampling& sampling) const {
   validate(sampling);
-  const Index usual =
-      std::max<Index>(2 * triangle.max_delay(), triangle.step() == Step::day ? 28 : 20);
-  const Index dates = window_length(triangle, options_.window, usual);
+  const Index dates = usual_window(triangle, options_.window, 28, 20);
   auto fit = std::make_shared<PSplineFit>();
   fit->first_date = triangle.dates() - dates;
   Nowcast result = reported_only(triangle, first_drawn_date(triangle, sampling), sampling.draws);
-  const Triangle window = without_downward_revisions(triangle.tail(dates), result.warnings);
-  warn_if_sparse(window, result.warnings);
+  const Triangle window = counts_to_fit(triangle, dates, result.warnings);
 
   Surface surface(window, fit->first_date, options_);
   TensorDesign& design = surface.design();
@@ -144,7 +140,7 @@ Nowcast PSpline::nowcast(const Triangle& triangle, const Sampling& sampling) con
 
   PendingCells pending =
       pending_cells(surface, window, result.first_date - fit->first_date, log_means, fit->theta);
-  pending.limit_means(window.counts().maxCoeff(), result.warnings);
+  pending.limit_means(window.counts(), result.warnings);
   result.draws += pending.draw(
       regression.sampling_precision(design.surface_size(), least_effect_information), sampling);
   result.fit = fit;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <utility>
+#include <vector>
 
 #include "algebra/band.hpp"
 
@@ -30,14 +31,21 @@ class SparseDesign final : public Design {
     shape_.include(rows_);
   }
 
+  const SparseRows& rows() const { return rows_; }
   BandShape shape() const override { return shape_; }
   void predict(const double* coefficients, double* log_means) override;
   void project(const double* cells, double* coefficients) override;
   void add_information(const double* weights, BandMatrix& matrix) override;
 
+  // x' V x for each row x, where V has the shape of the matrices above.
+  void variances(const BandMatrix& covariance, double* cells);
+
  private:
+  void locate_products(const BandShape& shape);
+
   SparseRows rows_;
   BandShape shape_;
+  std::vector<int> places_;  // In the matrix, of the products within each row in turn.
 };
 
 }  // namespace belated

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "checks.hpp"
 
@@ -16,21 +17,12 @@ kernels::Combination combination(const SparseRows& rows, Index row, double offse
 
 // The same rows, with their columns counted from the first tile that any of them touches.
 SparseRows from_first_tile(const SparseRows& rows, Index size, Index& first) {
-  first = size;
-  for (Index row = 0; row < rows.rows(); ++row) {
-    for (Index k = 0; k < rows.terms(row); ++k) {
-      first = std::min<Index>(first, rows.columns(row)[k]);
-    }
-  }
+  const std::vector<bool> used = rows.columns_used(size);
+  first = std::find(used.begin(), used.end(), true) - used.begin();
   first -= first % kernels::lanes;
-  SparseRows shifted;
-  for (Index row = 0; row < rows.rows(); ++row) {
-    for (Index k = 0; k < rows.terms(row); ++k) {
-      shifted.add(rows.columns(row)[k] - first, rows.values(row)[k]);
-    }
-    shifted.end_row();
-  }
-  return shifted;
+  std::vector<int> places(size);
+  std::iota(places.begin(), places.end(), static_cast<int>(-first));
+  return rows.renumbered(places);
 }
 
 }  // namespace
@@ -50,15 +42,29 @@ void PendingCells::end_cell(double fitted_log_mean, double theta) {
   thetas_.push_back(theta);
 }
 
-void PendingCells::limit_means(double largest_count, std::vector<std::string>& warnings) {
+void PendingCells::use_coefficients_as_features(Index coefficients) {
+  const std::vector<bool> used = cells.columns_used(coefficients);
+  std::vector<int> places(coefficients);
+  for (Index column = 0; column < coefficients; ++column) {
+    if (!used[column]) continue;
+    places[column] = static_cast<int>(features.rows());
+    features.add(column, 1);
+    features.end_row();
+  }
+  cells = cells.renumbered(places);
+}
+
+void PendingCells::limit_means(const Table<double>& counts, std::vector<std::string>& warnings) {
   constexpr double multiple = 20;
-  ceiling_ = std::log(multiple * (largest_count + 1));
+  // The second limit acts only with a handful of cases, which show no trend at all.
+  ceiling_ =
+      std::log(std::min(multiple * (counts.maxCoeff() + 1), (std::pow(counts.sum(), 2) + 1) / 2));
   if (log_means_.empty() || *std::max_element(log_means_.begin(), log_means_.end()) <= ceiling_) {
     return;
   }
-  warnings.push_back(sentence("The fit expects over ", multiple,
-                              " times more cases at one date and delay than any has had. It was "
-                              "held to that limit; treat this nowcast with care."));
+  warnings.emplace_back(
+      "The fit expects far more cases at one date and delay than any has had. It was held to a "
+      "limit; treat this nowcast with care.");
 }
 
 Table<double> PendingCells::draw(const BandCholesky& precision, const Sampling& sampling) const {

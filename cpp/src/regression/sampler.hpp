@@ -26,9 +26,12 @@ class PendingCells {
   void end_cell(double fitted_log_mean, double theta);
   void end_date() { date_ends_.push_back(cells.rows()); }
 
+  // For cells that were built from the coefficients themselves, once all are there.
+  void use_coefficients_as_features(Index coefficients);
+
   // A trend extrapolated on the log scale can reach any size. This holds each cell's drawn mean
   // to a multiple of the largest count seen, and warns if the fit itself goes past that.
-  void limit_means(double largest_count, std::vector<std::string>& warnings);
+  void limit_means(const Table<double>& counts, std::vector<std::string>& warnings);
 
   // Date x draw: the sums of each date's cells. A sum of negative binomials is one Poisson draw at
   // the sum of their gamma-weighted means.

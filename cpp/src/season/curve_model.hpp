@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "belated/season.hpp"
+#include "regression/design.hpp"
 #include "regression/regression.hpp"
-#include "season/curve_design.hpp"
 #include "splines/bspline.hpp"
 
 namespace belated {
@@ -56,7 +56,7 @@ class CurveModel {
 
   const SeasonCounts& data_;
   BSplines basis_;
-  CurveDesign design_;
+  SparseDesign design_;
   std::vector<Penalty> penalties_;
   Index penalty_rank_;
   double level_;

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <vector>
+
+#include "belated/model.hpp"
+
+namespace belated {
+
+// Averages the members' quantiles, date by date, under weights by horizon x member. All members
+// hold the same dates; the first `horizons` of them lead up to now, and any others are forecasts.
+// The draws then take their order from a blend of the members' own, which keeps them joint.
+Table<double> pool(const std::vector<Table<double>>& members, const Table<double>& weights,
+                   Index horizons, const Sampling& sampling);
+
+// The weighted mean on the scale of log(1 + count), where one wild member does least harm.
+double average_count(const Eigen::ArrayXd& counts, const Eigen::ArrayXd& weights);
+
+}  // namespace belated
