@@ -8,7 +8,7 @@ from ._arguments import check_whole
 from ._dispatch import run_model
 from ._errors import warn
 from ._models.base import Model, Request, check_model
-from ._models.pspline import PSpline
+from ._models.ensemble import Ensemble
 from ._progress import progress
 from ._result import Nowcast
 from ._threads import thread_count
@@ -48,7 +48,7 @@ def nowcast(
 
 
 def model_or_default(model: object) -> Model:
-    return PSpline() if model is None else check_model(model)
+    return Ensemble() if model is None else check_model(model)
 
 
 def check_triangle(triangle: object) -> None:

@@ -7,16 +7,11 @@ from typing import Any
 
 import click
 
-
-def _numbers(text: str) -> list[float]:
-    try:
-        return [float(part) for part in text.split(",")]
-    except ValueError:
-        raise click.BadParameter(f'"{text}" is not a list of numbers, as 0.2,0.5,0.3 is.') from None
+from .values import number_list
 
 
 def _pmf(_: click.Context, __: click.Parameter, text: str | None) -> list[float] | None:
-    return None if text is None else _numbers(text)
+    return None if text is None else number_list(text)
 
 
 def _priors(
@@ -28,7 +23,7 @@ def _priors(
         name, _equals, numbers = text.rpartition("=")
         if not name or numbers.count(",") != 1:
             raise click.BadParameter(f'"{text}" must read NAME=MEAN,SD, as overdispersion=0,0.5.')
-        priors[name] = _numbers(numbers)
+        priors[name] = number_list(numbers)
     return priors or None
 
 
@@ -92,8 +87,6 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "callback": _priors,
         "help": "Hazard: change a prior; repeat for several.",
     },
-    "window": _whole(1, "how many of the latest reference dates to fit."),
-    "forecast": _whole(0, "how many steps past now to predict."),
     "method": {
         "type": click.Choice(["laplace", "nuts"]),
         "help": "Hazard: how to draw from the posterior. [default: laplace]",

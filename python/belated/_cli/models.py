@@ -10,6 +10,7 @@ import belated
 
 from .hazard import hazard_options
 from .output import Command
+from .values import number_list
 
 _CLASSES = {
     "ensemble": "Ensemble",
@@ -20,13 +21,6 @@ _CLASSES = {
 }
 
 
-def _numbers(text: str) -> list[float]:
-    try:
-        return [float(part) for part in text.split(",")]
-    except ValueError:
-        raise ValueError(f"{text!r} is not a list of numbers, such as 12,0.01.") from None
-
-
 # Each flag's keyword, the models that take it, and its settings.
 _OPTIONS: dict[str, tuple[str, tuple[str, ...], dict[str, Any]]] = {
     "--holidays": (
@@ -34,10 +28,24 @@ _OPTIONS: dict[str, tuple[str, tuple[str, ...], dict[str, Any]]] = {
         ("ensemble", "additive", "pspline"),
         {"metavar": "COUNTRY", "help": "Allow for public holidays: NL, DE-BY."},
     ),
+    "--window": (
+        "window",
+        ("additive", "pspline", "hazard"),
+        {"type": int, "metavar": "STEPS", "help": "The latest dates to fit."},
+    ),
+    "--forecast": (
+        "forecast",
+        ("additive", "hazard"),
+        {"type": int, "metavar": "STEPS", "help": "Also estimate dates past now."},
+    ),
     "--prior-delay": (
         "prior_delay",
         ("pspline",),
-        {"type": _numbers, "metavar": "MEAN[,TAIL]", "help": "The prior delay of a new outbreak."},
+        {
+            "type": number_list,
+            "metavar": "MEAN[,TAIL]",
+            "help": "The prior delay of a new outbreak.",
+        },
     ),
     "--order": ("order", ("pspline",), {"type": int, "help": "Of the penalty over time: 1 or 2."}),
     "--lambda-time": ("lambda_time", ("pspline",), {"type": float, "help": "Fix the smoothing."}),
@@ -77,7 +85,7 @@ def model_options(*, several: bool) -> Callable[[Command], Command]:
             "--model",
             type=click.Choice(list(_CLASSES), case_sensitive=False),
             multiple=several,
-            default=["pspline"] if several else "pspline",
+            default=["ensemble"] if several else "ensemble",
             show_default=True,
             help="A model to score; repeat to compare." if several else "The model.",
         )(decorated)

@@ -49,3 +49,52 @@ class PSplineFit(Fit):
     iterations: int
 
 def prior_delay(mean: float, tail_share: float, max_delay: int, /) -> NDArray[np.float64]: ...
+
+class Additive(Model):
+    def __init__(
+        self, window: int | None, forecast: int, weekdays: bool, covariates: Covariates, /
+    ) -> None: ...
+
+class AdditiveFit(Fit):
+    first_date: int
+    surface: NDArray[np.float64]
+    expected: NDArray[np.float64]
+    terms: list[str]
+    deviations: NDArray[np.float64]
+    band_starts: list[int]
+    thetas: NDArray[np.float64]
+    effects: NDArray[np.float64]
+    effect_errors: NDArray[np.float64]
+    edf: float
+    log_likelihood: float
+    iterations: int
+
+class ChainLadder(Model):
+    def __init__(self, half_life: float, weekdays: bool, /) -> None: ...
+
+class ChainLadderFit(Fit):
+    first_date: int
+    expected: NDArray[np.float64]
+    spread: NDArray[np.float64]
+    past_nowcasts: int
+
+class Ensemble(Model):
+    def __init__(self, members: list[tuple[str, Model]], /) -> None: ...
+
+class EnsembleFit(Fit):
+    weights: NDArray[np.float64]
+    members: list[Fit | None]
+    past_nowcasts: int
+
+class Recorded(Model):
+    def __init__(self, failure: str, /) -> None: ...
+    def add(
+        self,
+        key: tuple[int, int],
+        first_date: int,
+        draws: NDArray[np.float64],
+        warnings: list[str],
+        /,
+    ) -> None: ...
+
+def replay_ages(dates: int, max_delay: int, /) -> list[int]: ...

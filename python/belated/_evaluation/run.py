@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from numbers import Integral
@@ -16,7 +15,7 @@ from .._arguments import check_whole
 from .._dispatch import run_model
 from .._errors import DataError, warn
 from .._groups import group_name, with_groups
-from .._models.base import Model
+from .._models.base import Model, name_models
 from .._models.covariates import as_dates
 from .._progress import progress
 from .._result import Nowcast
@@ -56,7 +55,7 @@ def backtest(
         draws, seed, threads: As for `belated.nowcast`.
     """
     check_triangle(triangle)
-    named = _named(models)
+    named = name_models(models, model_or_default)
     if horizons is None:
         horizons = max(min(_USUAL_HORIZONS, triangle.max_delay), 1)
     drawn = check_whole("horizons", horizons, 1) + check_whole("rolling", rolling, 1) - 1
@@ -102,21 +101,6 @@ def backtest(
         warnings=tuple(messages),
         _group_columns=tuple(groups.columns),
     )
-
-
-def _named(models: object) -> dict[str, Model]:
-    if isinstance(models, Mapping):
-        named = {str(name): model_or_default(model) for name, model in models.items()}
-    else:
-        listed = models if isinstance(models, list | tuple) else [models]
-        named, seen = {}, Counter[str]()
-        for model in map(model_or_default, listed):
-            name = type(model).__name__
-            seen[name] += 1
-            named[name if seen[name] == 1 else f"{name} {seen[name]}"] = model
-    if not named:
-        raise ValueError("models is empty; give at least one, or None for the default.")
-    return named
 
 
 def _nowcast_dates(

@@ -101,6 +101,9 @@ class Hazard(JointModel):
         """The name, distribution, mean and SD of each prior that a fit to this triangle has."""
         return assemble(self, triangle, self._observations(triangle)).priors.table()
 
+    def _counts_undated_cases(self) -> bool:
+        return self.include_missing
+
     def _nowcast(self, triangle: Triangle, request: Request) -> Nowcast:
         return run(self, triangle, request)
 

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Callable, Mapping
 from dataclasses import Field, dataclass, fields, is_dataclass
 from typing import TYPE_CHECKING
 
@@ -48,6 +50,9 @@ def _brief(value: object) -> str:
 class JointModel(Model, ABC):
     """A model that fits all the groups together."""
 
+    def _counts_undated_cases(self) -> bool:
+        return False
+
     @abstractmethod
     def _nowcast(self, triangle: Triangle, request: Request) -> Nowcast:
         """Warnings go in the result; the caller raises them."""
@@ -80,3 +85,28 @@ def check_model(model: object) -> Model:
     if not isinstance(model, Model):
         raise TypeError(f"The model is {model!r}; give one such as belated.PSpline().")
     return model
+
+
+def name_models(models: object, check: Callable[[object], Model]) -> dict[str, Model]:
+    """One model, several or a mapping, by name: the class's, numbered where it repeats."""
+    if isinstance(models, Mapping):
+        named = {str(name): check(model) for name, model in models.items()}
+    else:
+        named, seen = {}, Counter[str]()
+        for model in map(check, models if isinstance(models, list | tuple) else [models]):
+            name = type(model).__name__
+            seen[name] += 1
+            named[name if seen[name] == 1 else f"{name} {seen[name]}"] = model
+    if not named:
+        raise ValueError("No model was given; give at least one, such as belated.Additive().")
+    for name, model in named.items():
+        _check_comparable(name, model)
+    return named
+
+
+def _check_comparable(name: str, model: Model) -> None:
+    if isinstance(model, JointModel) and model._counts_undated_cases():
+        raise ValueError(
+            f"{name} counts the cases with no reference date, which the truth and the other "
+            "models leave out. Use include_missing=False in a backtest or an ensemble."
+        )

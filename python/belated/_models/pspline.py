@@ -12,11 +12,10 @@ from numpy.typing import NDArray
 
 from .. import _core
 from .._arguments import check_choice, check_positive, check_whole
-from .._steps import WEEKDAYS
 from .._triangle import Triangle
 from .base import GroupModel, Request
 from .covariates import CovariateOptions, Holidays, as_dates, rows_of
-from .effects import covariate_labels, delay_table, rate_ratios
+from .regression_fit import RegressionFit, convergence_text
 
 if TYPE_CHECKING:
     from .covariates import Dated
@@ -159,57 +158,20 @@ class PSpline(GroupModel):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class PSplineFit:
-    """What `PSpline` found in its window."""
+class PSplineFit(RegressionFit):
+    """What `PSpline` found in its window. Its surface is a Monday's."""
 
-    reference_dates: pd.DatetimeIndex
-    """The window: the rows of the tables below."""
-    surface: NDArray[np.float64]
-    """Reference date x delay: the smooth reporting intensity, as on a Monday."""
-    expected: NDArray[np.float64]
-    """Reference date x delay: the mean count, with weekdays and covariates."""
     basis_size: tuple[int, int]
     lambda_time: float
     lambda_delay: float
     theta: float
-    edf: float
-    log_likelihood: float
     penalised_log_likelihood: float
     bic: float
     aic: float
-    converged: bool
-    iterations: int
-    _effects: NDArray[np.float64]
-    _errors: NDArray[np.float64]
-    _covariates: tuple[list[str], list[str]]
-
-    def delay_distribution(self, *, weekdays: bool = False) -> pd.DataFrame:
-        """Reference date x delay: the probability of each delay, smooth or with the effects."""
-        return delay_table(self.expected if weekdays else self.surface, self.reference_dates)
-
-    def weekday_effects(self, level: float = 0.95) -> pd.DataFrame:
-        """The reporting rate of each weekday as a ratio to Monday's, with its interval."""
-        rows = self._weekday_rows()
-        if not rows:
-            raise ValueError(
-                "This fit has no weekday effects: they need daily data and weekdays=True."
-            )
-        effects, errors = (np.append(0.0, each[rows]) for each in (self._effects, self._errors))
-        return rate_ratios({"weekday": WEEKDAYS}, effects, errors, level)
-
-    def covariate_effects(self, level: float = 0.95) -> pd.DataFrame:
-        """The rate ratio for one unit of each covariate, with its interval."""
-        rows = self._weekday_rows()
-        effects, errors = (np.delete(each, rows) for each in (self._effects, self._errors))
-        return rate_ratios(covariate_labels(self._covariates), effects, errors, level)
-
-    def _weekday_rows(self) -> list[int]:
-        by_reference, by_report = self._covariates
-        return list(range(len(by_reference), len(self._effects) - len(by_report)))
 
     def __repr__(self) -> str:
         return (
             f"<PSpline fit to {len(self.reference_dates)} dates: edf {self.edf:.1f}, "
             f"θ {self.theta:.3g}, λ {self.lambda_time:.3g} (time) and {self.lambda_delay:.3g} "
-            f"(delay), BIC {self.bic:.1f}, {'converged' if self.converged else 'NOT converged'}>"
+            f"(delay), BIC {self.bic:.1f}, {convergence_text(self.converged)}>"
         )

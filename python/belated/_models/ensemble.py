@@ -1,0 +1,144 @@
+"""Ensembles of models: their members and their weights."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from .. import _core
+from .._errors import FitError
+from .._groups import group_keys, group_stream
+from .._triangle import Triangle
+from .additive import Additive
+from .base import GroupModel, JointModel, Model, Request, check_model, name_models
+from .chain_ladder import ChainLadder
+from .covariates import Holidays
+from .regression_fit import RegressionFit, convergence_text
+
+# At least as many as the core takes of a past nowcast.
+_REPLAY_DRAWS = 128
+
+
+class Ensemble(GroupModel):
+    """Models weighted, horizon by horizon, by how they did on the triangle's own recent dates.
+
+    Args:
+        members: Models, a list of them, or a mapping from names to models. With none, it is the
+            default nowcast: `Additive` and `ChainLadder`.
+        holidays: For the default's `Additive`: a country code ("NL", "DE-BY") or dates.
+    """
+
+    def __init__(
+        self,
+        *members: Model | Sequence[Model] | Mapping[str, Model],
+        holidays: Holidays | None = None,
+    ) -> None:
+        if members and holidays is not None:
+            raise ValueError("holidays is for the default members; give it to your own instead.")
+        given = members[0] if len(members) == 1 else members
+        self._members = name_models(
+            given if members else [Additive(holidays=holidays), ChainLadder()], check_model
+        )
+
+    @property
+    def members(self) -> Mapping[str, Model]:
+        return MappingProxyType(self._members)
+
+    def __repr__(self) -> str:
+        return f"Ensemble({', '.join(map(repr, self._members.values()))})"
+
+    def _compile(self, triangle: Triangle, request: Request) -> _core.Model:
+        return _core.models.Ensemble(
+            [(name, _compiled(model, triangle, request)) for name, model in self._members.items()]
+        )
+
+    def _describe(self, fit: _core.Fit, triangle: Triangle) -> EnsembleFit:
+        assert isinstance(fit, _core.models.EnsembleFit)
+        return EnsembleFit(
+            members={
+                name: model._describe(own, triangle)
+                if own is not None and isinstance(model, GroupModel)
+                else None
+                for (name, model), own in zip(self._members.items(), fit.members, strict=True)
+            },
+            past_nowcasts=fit.past_nowcasts,
+            converged=fit.converged,
+            _weights=fit.weights,
+        )
+
+
+def _compiled(model: Model, triangle: Triangle, request: Request) -> _core.Model:
+    if isinstance(model, GroupModel):
+        return model._compile(triangle, request)
+    assert isinstance(model, JointModel)
+    return _record(model, triangle, request)
+
+
+def _record(model: JointModel, triangle: Triangle, request: Request) -> _core.Model:
+    """Run a joint model now and on the ensemble's past dates, for the core to look up."""
+    request = replace(request, draws=max(request.draws, _REPLAY_DRAWS), horizons=0)
+    dates = len(triangle.reference_dates)
+    try:
+        results = {dates: model._nowcast(triangle, request)}
+    except FitError as error:
+        return _core.models.Recorded(str(error))
+    for age in _core.models.replay_ages(dates, triangle.max_delay):
+        # A past date with no reports yet, or no fit, is one fewer behind the weights.
+        with suppress(ValueError, FitError):
+            earlier = triangle.as_of(triangle.report_dates[dates - 1 - age])
+            results[dates - age] = model._nowcast(earlier, replace(request, draws=_REPLAY_DRAWS))
+
+    recorded = _core.models.Recorded("It has no nowcast for this date.")
+    for rows, result in results.items():
+        known = len(result.triangle.reference_dates)
+        incomplete = min(known, triangle.max_delay)
+        draws = result._latest(len(result.reference_dates) - known + incomplete)
+        for key, own in zip(group_keys(triangle.groups), draws, strict=True):
+            recorded.add((group_stream(key), rows), rows - incomplete, own, list(result.warnings))
+    return recorded
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class EnsembleFit:
+    """An ensemble's weights, and what its members found."""
+
+    members: dict[str, Any]
+    """Each member's fit; None for one that failed, or that fits all groups together."""
+    past_nowcasts: int
+    """How many past dates are behind the weights. With none, the weights are equal."""
+    converged: bool
+    _weights: NDArray[np.float64]
+
+    @property
+    def weights(self) -> pd.DataFrame:
+        """Horizon x member. Each row sums to one."""
+        horizons = pd.RangeIndex(len(self._weights), name="horizon")
+        return pd.DataFrame(self._weights, index=horizons, columns=list(self.members))
+
+    def delay_distribution(self, *, weekdays: bool = False) -> pd.DataFrame:
+        """That of the first member that estimates one."""
+        return self._regression().delay_distribution(weekdays=weekdays)
+
+    def weekday_effects(self, level: float = 0.95) -> pd.DataFrame:
+        """Those of the first member that estimates them."""
+        return self._regression().weekday_effects(level)
+
+    def _regression(self) -> RegressionFit:
+        for fit in self.members.values():
+            if isinstance(fit, RegressionFit):
+                return fit
+        raise ValueError("No member of this ensemble estimates that; add Additive or PSpline.")
+
+    def __repr__(self) -> str:
+        latest = zip(self.members, self._weights[0], strict=True)
+        return (
+            f"<Ensemble fit: {', '.join(f'{name} {weight:.0%}' for name, weight in latest)} at "
+            f"horizon 0, from {self.past_nowcasts} past dates, {convergence_text(self.converged)}>"
+        )
