@@ -1,6 +1,6 @@
 # What the stages need beyond Python, git and a compiler. Sourced by .ci/run.
 
-unset PYTHONPATH VIRTUAL_ENV BELATED_INSTRUCTIONS
+unset PYTHONPATH PYTHONDONTWRITEBYTECODE VIRTUAL_ENV BELATED_INSTRUCTIONS
 # CI makes Hypothesis repeatable and lifts its time limits.
 export CI=true OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 MPLBACKEND=agg
 # Most modules of the dependencies are never imported, so compiling them all is wasted time.

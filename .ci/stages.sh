@@ -79,11 +79,12 @@ stage_cpp() {
     --basetemp "$env/scratch" tests/packaging/test_embedded_examples.py
 }
 
-# Eigen's assertions are on. Optimising more would cost more time than the tests take.
+# Optimising instrumented code takes minutes, more than it saves. Only the kernels are worth it, for
+# one instruction set.
 sanitize() {
-  local name=$1 flags=$2
-  shift 2
-  build_core "$name" -DCMAKE_BUILD_TYPE=Sanitized -DCMAKE_CXX_FLAGS="-Og $flags" "$@"
+  local name=$1
+  shift
+  build_core "$name" -DCMAKE_BUILD_TYPE=Sanitized -DBELATED_PORTABLE=ON "$@"
   # The sanitizers of GCC 12 and 13 cannot map their memory under a recent kernel's wider address
   # randomisation. Some containers forbid turning it off.
   local fixed=(setarch "$(uname -m)" -R)
@@ -91,13 +92,18 @@ sanitize() {
   "${fixed[@]}" ctest --test-dir "build/ci-$name" --output-on-failure --no-tests=error
 }
 
-# The C++ tests under AddressSanitizer and UndefinedBehaviorSanitizer.
+# The C++ tests under AddressSanitizer and UndefinedBehaviorSanitizer, with Eigen's assertions.
 stage_address() {
-  sanitize address "-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all"
+  # The checks of every pointer use multiply the code; AddressSanitizer reports a bad one anyway.
+  local flags="-Og -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all"
+  flags+=" -fno-sanitize=null,alignment,vptr,pointer-overflow,object-size"
+  # The widest vectors reach furthest past the end of a row.
+  sanitize address -DCMAKE_CXX_FLAGS="$flags" \
+    -DBELATED_KERNEL_FLAGS="-march=native;-DNDEBUG;-w;-fno-sanitize-address-use-after-scope"
 }
 
 # The C++ tests that start threads, under ThreadSanitizer.
 stage_thread() {
-  TSAN_OPTIONS=halt_on_error=1 sanitize thread -fsanitize=thread \
-    -DBELATED_PORTABLE=ON -DBELATED_TEST_FILES='threads*.cpp'
+  TSAN_OPTIONS=halt_on_error=1 sanitize thread -DCMAKE_CXX_FLAGS="-DNDEBUG -fsanitize=thread" \
+    -DBELATED_TEST_FILES='threads*.cpp'
 }

@@ -3,6 +3,7 @@
 // Standard input holds the numbers of dates and delays, the first date's weekday (Monday is 0), and
 // then the counts, a date at a time.
 
+#include <belated/ensemble.hpp>
 #include <belated/pspline.hpp>
 #include <belated/quantiles.hpp>
 #include <iostream>
@@ -43,7 +44,7 @@ int main() {
     std::cout.precision(15);
     std::cout << "model,date,mean,median,lower,upper\n";
     print_nowcast("pspline", belated::PSpline(), triangle);
-    print_nowcast("default", belated::PSpline(), triangle);
+    print_nowcast("default", belated::Ensemble(), triangle);
   } catch (const std::exception& error) {
     std::cerr << "Error: " << error.what() << '\n';
     return 1;

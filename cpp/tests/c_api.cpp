@@ -84,6 +84,27 @@ TEST_CASE_FIXTURE(Host, "the C interface gives the C++ interface's draws and qua
   CHECK((limits == quantiles(expected.draws, levels)));
 }
 
+TEST_CASE_FIXTURE(Host, "the C interface knows the other models by name") {
+  REQUIRE(read() == BELATED_OK);
+  std::unique_ptr<Model> expected = std::make_unique<Ensemble>();
+  SUBCASE("the default") {}
+  SUBCASE("ensemble") { REQUIRE(belated_model_new(context, "ensemble", &model) == BELATED_OK); }
+  SUBCASE("additive") {
+    REQUIRE(belated_model_new(context, "additive", &model) == BELATED_OK);
+    REQUIRE(set("forecast", {2}) == BELATED_OK);
+    AdditiveOptions options;
+    options.forecast = 2;
+    expected = std::make_unique<Additive>(options);
+  }
+  SUBCASE("chain ladder") {
+    REQUIRE(belated_model_new(context, "chain_ladder", &model) == BELATED_OK);
+    REQUIRE(set("half_life", {3}) == BELATED_OK);
+    expected = std::make_unique<ChainLadder>(ChainLadderOptions{3.0});
+  }
+  REQUIRE(run() == BELATED_OK);
+  CHECK(drew(expected->nowcast(Triangle(counts, Step::day, 2), few_draws())));
+}
+
 TEST_CASE_FIXTURE(Host, "the C interface passes on warnings") {
   REQUIRE(read() == BELATED_OK);
   REQUIRE(belated_model_new(context, "pspline", &model) == BELATED_OK);

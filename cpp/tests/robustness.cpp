@@ -141,6 +141,21 @@ TEST_CASE("the P-spline refuses impossible options") {
   CHECK_THROWS_AS(prior_delay(3, 0.01, -1), std::invalid_argument);
 }
 
+TEST_CASE("the other models refuse impossible options") {
+  const Triangle triangle(wave(12, 4));
+  for (const Index forecast : {Index{-1}, std::numeric_limits<Index>::max()}) {
+    AdditiveOptions options;
+    options.forecast = forecast;
+    CHECK_THROWS_AS(Additive(options).nowcast(triangle, few_draws()), std::invalid_argument);
+  }
+  for (const double half_life : {not_a_number, 0.0, -1.0}) {
+    CHECK_THROWS_AS(ChainLadder({half_life}).nowcast(triangle, few_draws()), std::invalid_argument);
+  }
+  using Members = std::vector<Ensemble::Member>;
+  CHECK_THROWS_AS(Ensemble(Members(0)), std::invalid_argument);
+  CHECK_THROWS_AS(Ensemble(Members(1)), std::invalid_argument);
+}
+
 TEST_CASE("a season refuses unusable counts") {
   SeasonCounts data;
   data.times = Eigen::VectorXd::LinSpaced(20, 1, 20);

@@ -157,7 +157,7 @@ belated_status belated_nowcast(belated_context* context, const belated_model* mo
     belated::stop_if_cancelled(&context->cancel);
     const belated::Sampling sampling{static_cast<belated::Index>(draws), seed, stream, 0,
                                      &context->cancel};
-    const auto usual = model == nullptr ? belated::named_model("pspline", {}) : nullptr;
+    const auto usual = model == nullptr ? belated::named_model("ensemble", {}) : nullptr;
     return belated_result{(usual ? usual : model->model)->nowcast(triangle->triangle, sampling)};
   });
 }

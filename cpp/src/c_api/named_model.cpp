@@ -4,6 +4,9 @@
 #include <optional>
 #include <utility>
 
+#include "belated/additive.hpp"
+#include "belated/chain_ladder.hpp"
+#include "belated/ensemble.hpp"
 #include "belated/pspline.hpp"
 #include "checks.hpp"
 
@@ -25,7 +28,7 @@ class OptionReader {
   void finish(const std::string& model) const {
     if (unread_.empty()) return;
     require(false, "The model ", model, " has no option \"", unread_.begin()->first,
-            "\". Its options are: ", known_, ".");
+            "\". Its options are: ", known_.empty() ? "none" : known_, ".");
   }
 
  private:
@@ -92,12 +95,29 @@ std::unique_ptr<const Model> read_pspline(OptionReader& reader) {
   return std::make_unique<PSpline>(std::move(options));
 }
 
+std::unique_ptr<const Model> read_additive(OptionReader& reader) {
+  AdditiveOptions options;
+  reader.read("window", options.window)
+      .read("forecast", options.forecast)
+      .read("weekdays", options.weekdays);
+  return std::make_unique<Additive>(std::move(options));
+}
+
+std::unique_ptr<const Model> read_chain_ladder(OptionReader& reader) {
+  ChainLadderOptions options;
+  reader.read("half_life", options.half_life).read("weekdays", options.weekdays);
+  return std::make_unique<ChainLadder>(options);
+}
+
 }  // namespace
 
 std::unique_ptr<const Model> named_model(const std::string& name, const NamedOptions& options) {
   OptionReader reader(options);
   std::unique_ptr<const Model> model;
+  if (name == "ensemble") model = std::make_unique<Ensemble>();
   if (name == "pspline") model = read_pspline(reader);
+  if (name == "additive") model = read_additive(reader);
+  if (name == "chain_ladder") model = read_chain_ladder(reader);
   require(model != nullptr, "There is no model \"", name,
           "\". Choose ensemble, pspline, additive or chain_ladder.");
   reader.finish(name);

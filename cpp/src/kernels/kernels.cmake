@@ -1,4 +1,6 @@
 # The kernels are compiled once for each instruction set, and chosen at run time.
+set(BELATED_KERNEL_FLAGS "" CACHE STRING "Compiler options for the kernels, after their own")
+
 function(belated_add_kernels name)
   set(target belated_kernels_${name})
   add_library(${target} OBJECT ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/instruction_set.cpp)
@@ -16,6 +18,7 @@ function(belated_add_kernels name)
       target_compile_options(${target} PRIVATE -O3)
     endif()
   endif()
+  target_compile_options(${target} PRIVATE ${BELATED_KERNEL_FLAGS})
   target_sources(belated PRIVATE $<TARGET_OBJECTS:${target}>)
 endfunction()
 
