@@ -5,6 +5,7 @@
 #include "bindings.hpp"
 #include "checks.hpp"
 #include "hazard/whitened.hpp"
+#include "interruptible.hpp"
 #include "revisions.hpp"
 
 namespace belated::bindings {
@@ -19,7 +20,7 @@ Poll signal_poll() {
   return [last = Clock::now()]() mutable {
     if (Clock::now() - last < std::chrono::milliseconds(100)) return;
     const py::gil_scoped_acquire gil;
-    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+    stop_if_interrupted();
     last = Clock::now();
   };
 }

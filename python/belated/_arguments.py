@@ -37,8 +37,12 @@ def check_level(level: object, name: str = "level") -> float:
     raise ValueError(f"{name} is {level!r}; it must lie between 0 and 1, as 0.9 does for 90%.")
 
 
-def check_levels(levels: Sequence[float] | float) -> list[float]:
+def check_levels(levels: Sequence[float] | float, name: str = "levels") -> list[float]:
     listed = [levels] if isinstance(levels, int | float) else list(levels)
-    if not listed or not all(isinstance(level, Real) and 0 <= level <= 1 for level in listed):
-        raise ValueError(f"levels is {levels!r}; give one or more numbers from 0 to 1.")
+    if not listed or not all(_is_share(level) for level in listed):
+        raise ValueError(f"{name} is {levels!r}; give one or more numbers from 0 to 1.")
     return [float(level) for level in listed]
+
+
+def _is_share(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and 0 <= float(value) <= 1

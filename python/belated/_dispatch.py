@@ -1,132 +1,123 @@
-"""Hand triangles to a model, spread over threads, and gather its nowcasts."""
+"""Cut triangles into batches of groups, have them fitted, and join their parts again."""
 
 from collections import deque
 from collections.abc import Hashable, Iterable, Iterator
-from dataclasses import dataclass, replace
-from itertools import islice
+from concurrent.futures import Executor
+from contextlib import closing
+from dataclasses import replace
+from itertools import chain
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from . import _core
-from ._errors import FitError
-from ._groups import group_keys, group_name, group_stream
+from ._batches import (
+    Lost,
+    Part,
+    about,
+    batch_size,
+    blank,
+    drawn_dates,
+    fits_groups_apart,
+    run_batches,
+)
+from ._executors import job_size, run_jobs
 from ._limits import check_draws
-from ._models.base import GroupModel, JointModel, Model, Request, core_triangle
+from ._models.base import GroupModel, Model, Request
 from ._progress import Advance
 from ._result import Nowcast
-from ._steps import date_range
+from ._summaries import Keep
 from ._triangle import Triangle
 
-# Enough that threads seldom wait for a batch's last task, and few enough to bound the memory.
-_TASKS_PER_THREAD = 64
-
-Outcome = Nowcast | ValueError | FitError
+Outcome = Nowcast | Exception
 """A nowcast, or the error that cost all of its groups theirs."""
 
 
 def run_model(
-    model: Model, triangles: Iterable[Triangle], request: Request, advance: Advance
+    model: Model,
+    triangles: Iterable[Triangle],
+    request: Request,
+    advance: Advance,
+    keep: Keep,
+    executor: Executor | None,
 ) -> Iterator[Outcome]:
-    """An outcome for each triangle in turn. `advance` counts groups."""
-    if isinstance(model, JointModel):
-        return _run_jointly(model, triangles, request, advance)
-    assert isinstance(model, GroupModel)
-    return _run_by_group(model, triangles, request, advance)
+    """An outcome for each triangle in turn, however it was cut up. `advance` counts groups."""
+    begun: deque[Triangle] = deque()
 
-
-def _run_jointly(
-    model: JointModel, triangles: Iterable[Triangle], request: Request, advance: Advance
-) -> Iterator[Outcome]:
-    from concurrent.futures import ThreadPoolExecutor
-
-    def run(triangle: Triangle, threads: int = 1) -> Outcome:
-        try:
-            return model._nowcast(triangle, replace(request, threads=threads))
-        except (ValueError, FitError) as error:
-            return error
-
-    remaining = iter(triangles)
-    # One triangle of each batch runs on this thread, where Ctrl-C can reach it.
-    pool = ThreadPoolExecutor(max(request.threads - 1, 1))
-    try:
-        while batch := list(islice(remaining, request.threads)):
-            others = [pool.submit(run, triangle) for triangle in batch[1:]]
-            first = run(batch[0], request.threads - len(others))
-            for triangle, outcome in zip(
-                batch, [first, *(o.result() for o in others)], strict=True
-            ):
-                advance(len(triangle.groups))
-                yield outcome
-    finally:
-        pool.shutdown(wait=False)
-
-
-@dataclass
-class _Gathering:
-    """A triangle whose groups' results are still coming in."""
-
-    triangle: Triangle
-    keys: list[Hashable]
-    results: list[_core.Nowcast | _core.Failure]
-
-
-def _run_by_group(
-    model: GroupModel, triangles: Iterable[Triangle], request: Request, advance: Advance
-) -> Iterator[Outcome]:
-    waiting: deque[_Gathering] = deque()
-
-    def tasks() -> Iterator[tuple[_core.Model, _core.Triangle, int]]:
+    def batches() -> Iterator[Triangle]:
         for triangle in triangles:
-            drawn = min(request.horizons or triangle.max_delay, len(triangle.reference_dates))
-            check_draws(len(triangle.groups), drawn, request.draws)
-            compiled = model._compile(triangle, request)
-            waiting.append(_Gathering(triangle, group_keys(triangle.groups), []))
-            for group, key in enumerate(waiting[-1].keys):
-                yield compiled, core_triangle(triangle, group), group_stream(key)
+            groups = size = len(triangle.groups)
+            if fits_groups_apart(model):
+                size = min((batch_size if executor is None else job_size)(triangle, request), size)
+            if isinstance(model, GroupModel):
+                held = groups if keep.levels is None and not keep.total else size
+                check_draws(held, drawn_dates(triangle, request), request.draws)
+            begun.append(triangle)
+            for first in range(0, groups, size):
+                yield triangle if size == groups else triangle._select(slice(first, first + size))
 
-    remaining = tasks()
-    while batch := list(islice(remaining, _TASKS_PER_THREAD * request.threads)):
-        for result in _core.run(
-            batch, request.draws, request.seed, request.horizons, request.threads, advance
-        ):
-            waiting[0].results.append(result)
-            if len(waiting[0].results) == len(waiting[0].keys):
-                yield _assemble(model, waiting.popleft(), request)
+    if executor is None:
+        parts = run_batches(model, batches(), request, keep, advance)
+    else:
+        parts = run_jobs(executor, model, batches(), request, keep, advance)
+    with closing(parts):
+        for part in parts:
+            triangle = begun.popleft()
+            if len(part.triangle.groups) < len(triangle.groups):
+                part = _join(triangle, chain([part], parts), request, keep)
+            yield part.error if isinstance(part, Lost) else _finish(part, model, triangle)
 
 
-def _assemble(model: GroupModel, gathered: _Gathering, request: Request) -> Outcome:
-    triangle = gathered.triangle
-    by_key = dict(zip(gathered.keys, gathered.results, strict=True))
-    done = {key: each for key, each in by_key.items() if isinstance(each, _core.Nowcast)}
-    failed = {key: each for key, each in by_key.items() if isinstance(each, _core.Failure)}
-    if not done:
-        failure = next(iter(failed.values()))
-        return ValueError(failure.reason) if failure.bad_input else FitError(failure.reason)
+def _finish(result: Nowcast, model: Model, triangle: Triangle) -> Nowcast:
+    lost = [about(key, f"No nowcast. {why}") for key, why in result.failures.items()]
+    # A worker in another process sends back copies of the model and the triangle.
+    return replace(result, model=model, triangle=triangle, warnings=(*lost, *result.warnings))
 
-    def about(key: Hashable, message: str) -> str:
-        return message if key is None else f"{group_name(key)}: {message}"
 
-    example = next(iter(done.values()))
-    dates = example.first_date + len(example.draws)
-    unknown = np.broadcast_to(np.nan, example.draws.shape)
-    reported = np.zeros((len(by_key), dates), np.int64)
-    reported[:, : len(triangle.reference_dates)] = triangle.reported
-    fits = {key: model._describe(each.fit, triangle) for key, each in done.items()}
-    return Nowcast(
-        reference_dates=triangle.reference_dates
-        if dates == len(triangle.reference_dates)
-        else date_range(triangle.reference_dates[0], dates, triangle.step),
-        groups=triangle.groups,
-        reported=reported,
-        _recent=np.stack([done[key].draws if key in done else unknown for key in by_key]),
-        step=triangle.step,
-        triangle=triangle,
-        model=model,
-        seed=request.seed,
-        fit=fits[None] if triangle.groups.columns.empty else fits,
-        warnings=(
-            *(about(key, f"No nowcast. {each.reason}") for key, each in failed.items()),
-            *(about(key, message) for key, each in done.items() for message in each.warnings),
-        ),
-        failures={key: each.reason for key, each in failed.items()},
+def _join(triangle: Triangle, parts: Iterator[Part], request: Request, keep: Keep) -> Part:
+    """Take the triangle's parts, and let each go as soon as it is copied."""
+    held = "_recent" if keep.levels is None else "_statistics"
+    groups = len(triangle.groups)
+    example: Nowcast | None = None
+    error: Exception | None = None
+    values: NDArray[np.float64] = np.empty(0)
+    failures: dict[Hashable, str] = {}
+    fits: dict[Hashable, Any] = {}
+    warnings: list[str] = []
+    lost: list[slice] = []
+    rows = slice(0, 0)
+    while rows.stop < groups:
+        part = next(parts)
+        rows = slice(rows.stop, rows.stop + len(part.triangle.groups))
+        failures.update(part.failures)
+        if isinstance(part, Lost):
+            error = error or part.error
+            lost.append(slice(None) if keep.total else rows)
+            continue
+        own = getattr(part, held)
+        if example is None:
+            example, values = part, np.zeros((1 if keep.total else groups, *own.shape[1:]))
+        elif own.shape[1] < values.shape[1]:
+            # As within a batch, keep only the forecasts that all groups have.
+            example, values = part, values[:, : own.shape[1]]
+        values[slice(None) if keep.total else rows] += own[:, : values.shape[1]]
+        warnings += part.warnings
+        if keep.fit and keep.levels is None:
+            fits.update(part.fit)
+
+    if example is None:
+        assert error is not None
+        return Lost(triangle, error, failures)
+    for rows in lost:
+        values[rows] = np.nan
+    dates = len(example.reference_dates) + keep.rolling - 1
+    axes = keep.sums(blank(example.model, triangle, request, dates))
+    joined: dict[str, Any] = {held: values, **({"fit": fits} if fits else {})}
+    return replace(
+        example,
+        groups=axes.groups,
+        reported=axes.reported,
+        warnings=tuple(warnings),
+        failures=failures,
+        **joined,
     )

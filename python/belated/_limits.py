@@ -38,5 +38,5 @@ def check_draws(groups: int, dates: int, draws: int) -> None:
         raise ValueError(
             f"{groups:,} groups x {dates:,} dates x {draws:,} draws make "
             f"{groups * dates * draws:,} values; the limit is {MAX_DRAWN:,}. "
-            "Ask for fewer draws, or take fewer groups at a time."
+            "Ask for fewer draws, or keep only summaries, with only_quantiles."
         )

@@ -57,14 +57,12 @@ class Nowcast:
 
     def summary(self, level: float = 0.9) -> pd.DataFrame:
         """The mean, the median and a central interval for each group and reference date."""
-        check_level(level)
-        tail = round((1 - level) / 2, 12)
-        median, lower, upper = np.moveaxis(self._quantiles([0.5, tail, 1 - tail]), 2, 0)
+        median, lower, upper = np.moveaxis(self._quantiles(interval_levels(level)), 2, 0)
         table = pd.DataFrame(
             {
                 "reference_date": np.tile(self.reference_dates, len(self.groups)),
                 "reported": self.reported.ravel(),
-                "mean": self._after_complete(self._recent.mean(axis=2, keepdims=True)).ravel(),
+                "mean": self._means().ravel(),
                 "median": median.ravel(),
                 "lower": lower.ravel(),
                 "upper": upper.ravel(),
@@ -242,6 +240,10 @@ class Nowcast:
         recent = self._recent[:, max(self._recent.shape[1] - dates, 0) :]
         return self._after_complete(recent, len(self.reference_dates) - dates)
 
+    def _means(self) -> NDArray[np.float64]:
+        """Group x reference date x 1."""
+        return self._after_complete(self._recent.mean(axis=2, keepdims=True))
+
     def _quantiles(self, levels: Sequence[float]) -> NDArray[np.float64]:
         """Group x reference date x level."""
         return self._after_complete(count_quantiles(self._recent, levels))
@@ -250,6 +252,12 @@ class Nowcast:
         complete = self.reported[:, first : len(self.reference_dates) - recent.shape[1], None]
         repeated = np.broadcast_to(complete, (*complete.shape[:2], recent.shape[2]))
         return np.concatenate([repeated, recent], axis=1)
+
+
+def interval_levels(level: float) -> list[float]:
+    """Those of the median, and of a central interval's limits."""
+    tail = round((1 - check_level(level)) / 2, 12)
+    return [0.5, tail, 1 - tail]
 
 
 def count_quantiles(draws: NDArray[np.float64], levels: Sequence[float]) -> NDArray[np.float64]:

@@ -2,15 +2,18 @@
 
 import random
 from collections.abc import Sequence
+from concurrent.futures import Executor
 from dataclasses import replace
 
-from ._arguments import check_whole
+from ._arguments import check_levels, check_whole
 from ._dispatch import run_model
 from ._errors import warn
+from ._executors import check_executor
 from ._models.base import Model, Request, check_model
 from ._models.ensemble import Ensemble
 from ._progress import progress
 from ._result import Nowcast
+from ._summaries import Keep
 from ._threads import thread_count
 from ._triangle import Triangle
 from ._triangle_text import unfinished_notice
@@ -24,6 +27,9 @@ def nowcast(
     draws: int = 1000,
     seed: int | None = None,
     threads: int | None = None,
+    *,
+    only_quantiles: Sequence[float] | None = None,
+    executor: Executor | None = None,
 ) -> Nowcast:
     """Estimate the final counts of the dates whose reports are still arriving.
 
@@ -33,12 +39,31 @@ def nowcast(
         draws: The number of joint draws of the final counts.
         seed: Fixes the draws, whatever the number of threads. If omitted, one is chosen and kept
             in the result.
-        threads: By default one for each CPU that the process may use.
+        threads: By default one for each CPU that the process may use. With an executor, those of
+            each job, by default one.
+        only_quantiles: Keep the mean, the median and the quantiles at these levels, but neither
+            the draws nor the fits, to save memory. `[0.05, 0.95]` gives the usual `summary()`.
+        executor: A `concurrent.futures` executor, or a Dask client, that is to do the work.
     """
+    levels = None if only_quantiles is None else check_levels(only_quantiles, "only_quantiles")
+    return nowcast_keeping(Keep(levels=levels), triangle, model, draws, seed, threads, executor)
+
+
+def nowcast_keeping(
+    keep: Keep,
+    triangle: Triangle,
+    model: Model | None,
+    draws: int,
+    seed: int | None,
+    threads: int | None,
+    executor: Executor | None = None,
+) -> Nowcast:
     check_triangle(triangle)
-    request = make_request(draws, seed, threads)
+    check_whole("rolling", keep.rolling, 1, len(triangle.reference_dates))
+    executor = check_executor(executor)
+    request = make_request(draws, seed, threads, executor)
     with progress("Nowcasting", len(triangle.groups)) as advance:
-        (result,) = run_model(model_or_default(model), [triangle], request, advance)
+        (result,) = run_model(model_or_default(model), [triangle], request, advance, keep, executor)
     if not isinstance(result, Nowcast):
         raise result
     if triangle.unfinished:
@@ -58,7 +83,11 @@ def check_triangle(triangle: object) -> None:
         )
 
 
-def make_request(draws: int, seed: int | None, threads: int | None) -> Request:
+def make_request(
+    draws: int, seed: int | None, threads: int | None, executor: Executor | None = None
+) -> Request:
+    if executor is not None and threads is None:
+        threads = 1
     if seed is None:
         seed = random.SystemRandom().getrandbits(32)
     return Request(

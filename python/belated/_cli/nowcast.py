@@ -80,6 +80,10 @@ def nowcast(
       belated nowcast cases.csv --now 2024-03-01 --hindsight -o nowcast.png
       belated nowcast cases.csv --model pspline --plot delays -o delays.pdf
     """
+    from .._result import interval_levels
+    from .._run import nowcast_keeping
+    from .._summaries import Keep
+
     page = output if output is not None and output.suffix.lower() == ".html" else None
     refuse_unused(page is not None, "-o report.html", title=title, check_dates=check_dates)
     refuse_unused(is_picture(output), "a picture to write, as -o nowcast.png", plot=kind)
@@ -90,11 +94,11 @@ def nowcast(
     truth = _later(triangle) if hindsight else None
 
     (model,) = models.values()
-    result = belated.nowcast(triangle, model, **sampling)
-    if rolling:
-        result = result.rolling(rolling)
-    if total:
-        result = result.total()
+    # A table needs no draws, so it takes little memory however many groups there are.
+    needs_draws = total or page or is_picture(output)
+    levels = None if needs_draws else interval_levels(level)
+    keep = Keep(rolling or 1, total, fit=bool(page or kind), levels=levels)
+    result = nowcast_keeping(keep, triangle, model, **sampling)
 
     if page:
         from .._report import Options, write_report

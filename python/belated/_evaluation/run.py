@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import Executor
 from dataclasses import replace
 from numbers import Integral
 from typing import Any
@@ -14,12 +15,14 @@ from numpy.typing import NDArray
 from .._arguments import check_whole
 from .._dispatch import run_model
 from .._errors import DataError, warn
+from .._executors import check_executor
 from .._groups import group_name, with_groups
 from .._models.base import Model, name_models
 from .._models.covariates import as_dates
 from .._progress import progress
 from .._result import Nowcast
 from .._run import check_triangle, make_request, model_or_default
+from .._summaries import Keep
 from .._triangle import Triangle
 from .result import Backtest
 from .scores import score_draws
@@ -42,6 +45,7 @@ def backtest(
     draws: int = 1000,
     seed: int | None = None,
     threads: int | None = None,
+    executor: Executor | None = None,
 ) -> Backtest:
     """Nowcast on past dates, from only what had been reported by each, and score the results.
 
@@ -52,14 +56,16 @@ def backtest(
         horizons: How many of each nowcast's latest reference dates to score (7, or max_delay).
         rolling: Score trailing sums over this many steps.
         total: Score the sum over the groups.
-        draws, seed, threads: As for `belated.nowcast`.
+        draws, seed, threads, executor: As for `belated.nowcast`.
     """
     check_triangle(triangle)
     named = name_models(models, model_or_default)
     if horizons is None:
         horizons = max(min(_USUAL_HORIZONS, triangle.max_delay), 1)
     drawn = check_whole("horizons", horizons, 1) + check_whole("rolling", rolling, 1) - 1
-    request = replace(make_request(draws, seed, threads), horizons=drawn)
+    executor = check_executor(executor)
+    request = replace(make_request(draws, seed, threads, executor), horizons=drawn)
+    keep = Keep(rolling, total, fit=False)
     nows = _nowcast_dates(triangle, dates, rolling)
     groups = pd.DataFrame(index=range(1)) if total else triangle.groups
     final = triangle.reported.sum(axis=0, keepdims=True) if total else triangle.reported
@@ -70,7 +76,7 @@ def backtest(
     errors: list[Exception] = []
     with progress("Backtesting", len(named) * len(nows) * len(triangle.groups)) as advance:
         for name, model in named.items():
-            outcomes = run_model(model, map(triangle.as_of, nows), request, advance)
+            outcomes = run_model(model, map(triangle.as_of, nows), request, advance, keep, executor)
             for now, outcome in zip(nows, outcomes, strict=True):
                 if not isinstance(outcome, Nowcast):
                     failures.append((name, now, str(outcome)))
@@ -79,8 +85,7 @@ def backtest(
                 for key, reason in outcome.failures.items():
                     failures.append((name, now, f"{group_name(key)}: {reason}"))
                 messages += [f"{name}, {now.date()}: {each}" for each in outcome.warnings]
-                target = (outcome.total() if total else outcome).rolling(rolling)
-                scored[name][now] = _score(target, triangle, final, horizons, rolling)
+                scored[name][now] = _score(outcome, triangle, final, horizons, rolling)
             if not scored[name]:
                 raise errors[-1]
 
