@@ -31,20 +31,7 @@ class GridSearch {
   bool run() {
     set_lambdas(best_);
     approach_constraints();
-    // Newton's last step leaves an error far below what it promised, so this much ranks the fits.
-    settings_.tolerance = 1e-2;
-    if (!fixed_[0] || !fixed_[1]) {
-      try_point(best_);
-      for (const int stride : {4, 2, 1}) {
-        for (bool moved = true; moved;) {
-          moved = descend(Surface::time_penalty, stride);
-          moved |= descend(Surface::delay_penalty, stride);
-        }
-      }
-      set_lambdas(best_);
-      regression_.set_state(best_state_);
-    }
-    settings_.tolerance = 1e-8;
+    if (!fixed_[0] || !fixed_[1]) search();
     const bool converged = regression_.fit(settings_);
     if (!settings_.estimate_theta || std::isfinite(regression_.estimated_theta(0)))
       return converged;
@@ -62,11 +49,30 @@ class GridSearch {
     }
   }
 
+  void search() {
+    // Newton's last step leaves an error far below what it promised, and constraints this stiff
+    // already hold to three digits. That is enough to rank the fits.
+    trial_ = settings_;
+    trial_.tolerance = 0.1;
+    trial_.largest_kappa = 1e4;
+    regression_.fit(trial_);
+    trial_.estimate_theta = false;
+    try_point(best_);
+    for (const int stride : {3, 1}) {
+      for (bool moved = true; moved;) {
+        moved = descend(Surface::time_penalty, stride);
+        moved |= descend(Surface::delay_penalty, stride);
+      }
+    }
+    set_lambdas(best_);
+    regression_.set_state(best_state_);
+  }
+
   // From a cold start, stiff constraints are found about one a round; soft ones all at once.
   void approach_constraints() {
     Regression::Settings rough = settings_;
     rough.tolerance = 1;
-    for (const double kappa : {1.0, 1e2, 1e4}) {
+    for (const double kappa : {1.0, 1e2}) {
       rough.largest_kappa = kappa;
       regression_.fit(rough);
     }
@@ -93,21 +99,29 @@ class GridSearch {
   bool try_point(const Point& point) {
     visited_.insert(point);
     set_lambdas(point);
-    regression_.fit(settings_);
-    const double score =
-        information_criterion(criterion_, regression_.log_likelihood(), regression_.edf(),
-                              regression_.likelihood().used_cells());
+    regression_.fit(trial_);
+    // Theta hardly moves between neighbours. The gain that a Newton step on it promises stands in
+    // for the step, which would cost another pass over the cells.
+    double log_likelihood = regression_.log_likelihood(), theta = regression_.state().thetas[0];
+    if (settings_.estimate_theta) {
+      const CountLikelihood::ThetaStep step = regression_.likelihood().theta_step(0, theta);
+      log_likelihood += step.gain;
+      theta = step.theta;
+    }
+    const double score = information_criterion(criterion_, log_likelihood, regression_.edf(),
+                                               regression_.likelihood().used_cells());
     if (visited_.size() > 1 && !(score < best_score_)) return false;
     best_ = point;
     best_score_ = score;
     best_state_ = regression_.state();
+    best_state_.thetas[0] = theta;
     return true;
   }
 
   Regression& regression_;
   std::array<std::optional<double>, 2> fixed_;
   Criterion criterion_;
-  Regression::Settings settings_;
+  Regression::Settings settings_, trial_;
   std::set<Point> visited_;
   Point best_{0, 0};
   double best_score_ = 0;

@@ -98,6 +98,15 @@ std::pair<double, double> CountLikelihood::by_log_theta(Index index, double thet
   return {theta * first, theta * first + theta * theta * second};
 }
 
+CountLikelihood::ThetaStep CountLikelihood::theta_step(Index index, double theta) const {
+  constexpr double smallest_theta = 1e-3;
+  const auto [slope, curvature] = by_log_theta(index, theta);
+  // Far out on either side the profile is flat or convex, and only its slope's sign is of use.
+  const double change = slope / std::max({-curvature, std::abs(slope), 1e-300});
+  const double next = std::clamp(theta * std::exp(change), smallest_theta, largest_theta(index));
+  return {next, 0.5 * slope * std::log(next / theta)};
+}
+
 double CountLikelihood::largest_theta(Index index) const {
   const auto& frequencies = classes_[index].frequencies;
   return std::min(1e3 * (frequencies.empty() ? 1 : frequencies.back().first), 1e9);

@@ -50,6 +50,11 @@ class CountLikelihood {
 
   // The first and second derivatives by a class's log theta, at the last evaluation.
   std::pair<double, double> by_log_theta(Index index, double theta) const;
+  // One Newton step on a class's log theta at fixed means, and the gain that it promises.
+  struct ThetaStep {
+    double theta, gain;
+  };
+  ThetaStep theta_step(Index index, double theta) const;
   // Past this theta, no count of the class could be told from Poisson.
   double largest_theta(Index index) const;
 

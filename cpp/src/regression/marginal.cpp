@@ -18,7 +18,7 @@ bool MarginalFit::estimate(int max_iterations, const std::atomic<bool>* cancel) 
   Regression::Settings rough;
   rough.cancel = cancel;
   rough.tolerance = 30;
-  constexpr double negligible_gain = 0.05;
+  constexpr double negligible_gain = 0.1;
   bool settled = false;
   for (int iteration = 0; iteration < max_iterations && !settled; ++iteration) {
     regression_.fit(rough);

@@ -9,8 +9,6 @@
 namespace belated {
 namespace {
 
-constexpr double smallest_theta = 1e-3;
-
 BandShape joint_shape(const Design& design, const std::vector<Penalty>& penalties,
                       const Constraints& constraints) {
   BandShape shape = design.shape();
@@ -119,18 +117,13 @@ bool Regression::search_along_step(double fall) {
   return false;
 }
 
-// One Newton step on each log theta, at fixed means. Returns the gain that it promised.
+// Returns the gain that the steps promised.
 double Regression::improve_thetas() {
   double gain = 0;
   for (Index index = 0; index < likelihood_.classes(); ++index) {
-    double& theta = state_.thetas[index];
-    const auto [slope, curvature] = likelihood_.by_log_theta(index, theta);
-    // Far out on either side the profile is flat or convex, and only its slope's sign is of use.
-    const double change = slope / std::max({-curvature, std::abs(slope), 1e-300});
-    const double next =
-        std::clamp(theta * std::exp(change), smallest_theta, likelihood_.largest_theta(index));
-    gain += 0.5 * slope * std::log(next / theta);
-    theta = next;
+    const CountLikelihood::ThetaStep step = likelihood_.theta_step(index, state_.thetas[index]);
+    state_.thetas[index] = step.theta;
+    gain += step.gain;
   }
   value_ = likelihood_.evaluate(state_.thetas);
   return gain;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <numeric>
 
 #include "checks.hpp"
@@ -39,7 +40,10 @@ void draw_deviations(const BandCholesky& precision, Index first, Index draws, Bl
 void PendingCells::end_cell(double fitted_log_mean, double theta) {
   cells.end_row();
   log_means_.push_back(fitted_log_mean);
-  thetas_.push_back(theta);
+  // Overdispersion changes a cell's distribution by about mean² / theta. Where that is less than
+  // one draw in ten million, as on a weekday without reports, the gamma variates are spared.
+  const bool poisson = std::exp(2 * fitted_log_mean) < 1e-7 * theta && fitted_log_mean < -5;
+  thetas_.push_back(poisson ? std::numeric_limits<double>::infinity() : theta);
 }
 
 void PendingCells::use_coefficients_as_features(Index coefficients) {
