@@ -3,7 +3,7 @@
 #include "belated/model.hpp"
 
 // Development ratios weighted towards recent reports, with a spread taken from the method's own
-// past errors: docs/ensemble.md.
+// past errors: docs/chain-ladder.md.
 namespace belated {
 
 struct ChainLadderOptions {

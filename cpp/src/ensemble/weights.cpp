@@ -4,6 +4,8 @@
 #include <array>
 #include <cmath>
 
+#include "belated/chain_ladder.hpp"
+#include "chain_ladder/past_errors.hpp"
 #include "ensemble/pool.hpp"
 #include "random/ranks.hpp"
 
@@ -35,6 +37,15 @@ double interval_score(const Eigen::ArrayXd& sorted, double truth) {
   return sum / levels.size();
 }
 
+// A chain ladder has already been calibrated on many more past dates than are replayed here, and
+// with its full history it proves the steadier member. It starts ahead by as much as it has.
+double prior_weight(const Nowcast& nowcast) {
+  constexpr double full_lead = 1.5;
+  const auto* ladder = dynamic_cast<const ChainLadderFit*>(nowcast.fit.get());
+  if (ladder == nullptr) return 1;
+  return 1 + full_lead * static_cast<double>(ladder->past_nowcasts) / PastErrors::oldest;
+}
+
 }  // namespace
 
 std::vector<Index> replay_ages(Index dates, Index max_delay) {
@@ -53,6 +64,8 @@ Scoreboard::Scoreboard(const Triangle& triangle, const std::vector<Nowcast>& pre
   const Index horizons = std::min(triangle.max_delay(), triangle.dates());
   scores_ = Table<double>::Zero(std::max<Index>(horizons, 1), members);
   evidence_ = Eigen::VectorXd::Zero(scores_.rows());
+  priors_.resize(members);
+  for (Index m = 0; m < members; ++m) priors_[m] = prior_weight(present[m]);
   Eigen::ArrayXd medians(members);
   for (Index date = triangle.dates() - horizons; date < triangle.dates(); ++date) {
     for (Index m = 0; m < members; ++m) medians[m] = quantile(sorted_draws(present[m], date), 0.5);
@@ -82,7 +95,7 @@ void Scoreboard::add(Index age, const std::vector<Nowcast>& past) {
 
 // Inversely to a power of the mean score over nearby horizons. The power grows with the evidence.
 Table<double> Scoreboard::weights() const {
-  constexpr double full_power = 4, half_evidence = 5;
+  constexpr double full_power = 3, half_evidence = 5;
   constexpr double negligible_score = 0.01;
   Table<double> weights(scores_.rows(), scores_.cols());
   for (Index horizon = 0; horizon < weights.rows(); ++horizon) {
@@ -93,6 +106,7 @@ Table<double> Scoreboard::weights() const {
         scores_.middleRows(first, count).colwise().sum() / (evidence + 1e-9);
     weights.row(horizon) =
         (mean.array() + negligible_score).pow(-full_power * evidence / (evidence + half_evidence));
+    weights.row(horizon).array() *= priors_.array();
     weights.row(horizon) /= weights.row(horizon).sum();
   }
   return weights;

@@ -19,11 +19,12 @@ class Scoreboard {
   // Each member's nowcast as of `age` steps before now.
   void add(Index age, const std::vector<Nowcast>& past);
 
-  // Horizon x member. Equal until there are scores.
+  // Horizon x member. Equal without history.
   Table<double> weights() const;
 
  private:
   Eigen::VectorXd truth_, reliability_;  // By date.
+  Eigen::RowVectorXd priors_;            // By member.
   Table<double> scores_;                 // Horizon x member: weighted sums.
   Eigen::VectorXd evidence_;             // By horizon: the sum of those weights.
 };
