@@ -38,6 +38,8 @@ use_tools() {
   local packages
   packages=$("$tools/bin/python" -c 'import sysconfig; print(sysconfig.get_path("purelib"))')
   export Eigen3_ROOT=$packages pybind11_ROOT=$packages/pybind11
+  # The cache tells compilers apart by name, and pip and CMake would each choose their own.
+  export CXX=${CXX:-g++}
   export CMAKE_GENERATOR=Ninja CMAKE_CXX_COMPILER_LAUNCHER=$root/.ci/cached
   export CMAKE_ARGS="-DBELATED_WERROR=ON -DCMAKE_CXX_FLAGS=-DEIGEN_MAX_ALIGN_BYTES=64"
   export SKBUILD_BUILD_DIR=build/ci-wheel

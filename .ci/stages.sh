@@ -79,8 +79,8 @@ stage_cpp() {
     --basetemp "$env/scratch" tests/packaging/test_embedded_examples.py
 }
 
-# Optimising instrumented code takes minutes, more than it saves. Only the kernels are worth it, for
-# one instruction set.
+# Optimising instrumented code fully takes minutes, more than it saves. So does compiling the kernels
+# for each instruction set.
 sanitize() {
   local name=$1
   shift
@@ -105,5 +105,5 @@ stage_address() {
 # The C++ tests that start threads, under ThreadSanitizer.
 stage_thread() {
   TSAN_OPTIONS=halt_on_error=1 sanitize thread -DCMAKE_CXX_FLAGS="-DNDEBUG -fsanitize=thread" \
-    -DBELATED_TEST_FILES='threads*.cpp'
+    -DBELATED_KERNEL_FLAGS=-O2 -DBELATED_TEST_FILES='threads*.cpp'
 }

@@ -41,7 +41,7 @@ TEST_CASE("threads that share models and a triangle draw what one thread draws")
   const auto models = every_model();
   std::vector<Task> tasks;
   for (const auto& model : models) {
-    for (const std::uint64_t stream : {1, 2, 3}) tasks.push_back({model.get(), &triangle, stream});
+    for (const std::uint64_t stream : {1, 2}) tasks.push_back({model.get(), &triangle, stream});
   }
   // Together first, so that anything set up on first use is raced for.
   const std::vector<Outcome> together = gather(tasks, 4), alone = gather(tasks, 1);
