@@ -214,7 +214,7 @@ def test_flags_become_the_models_keywords(tmp_path):
     assert run_command() == {}
     (tmp_path / "x.csv").write_text("region,code,size\nNA,01,2\nr01,02,\n")
     given = run_command(
-        *("--growth", "rw(week, by=group)", "--generation-time", "0.4,0.6", "--forecast", "0"),
+        *("--growth", "rw(week, by=group)", "--generation-time", "0.4,0.6"),
         *("--prior", "growth.rw(week, by=group)=0,0.1", "--distribution", "none"),
         *("--missing", "1", "--include-missing", "--covariates", str(tmp_path / "x.csv")),
     )
@@ -228,7 +228,6 @@ def test_flags_become_the_models_keywords(tmp_path):
         "missing": "1",
         "include_missing": True,
         "priors": {"growth.rw(week, by=group)": [0, 0.1]},
-        "forecast": 0,
     }
     assert "NAME=MEAN,SD" in run_command("--prior", "overdispersion")
     assert "not a list of numbers" in run_command("--latent-delay", "a,b")
