@@ -79,6 +79,7 @@ def run_for_minutes(advance):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="a process cannot send itself Ctrl-C there")
+@pytest.mark.usefixtures("ctrl_c_raises")
 def test_ctrl_c_stops_the_core_which_leaves_python_free_meanwhile():
     working = threading.Event()
     sent = []
@@ -88,14 +89,9 @@ def test_ctrl_c_stops_the_core_which_leaves_python_free_meanwhile():
         sent.append(time.process_time())
         os.kill(os.getpid(), signal.SIGINT)
 
-    # A shell starts its background jobs with the signal ignored.
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        threading.Thread(target=interrupt, daemon=True).start()
-        with pytest.raises(KeyboardInterrupt):
-            run_for_minutes(lambda done: working.set())
-    finally:
-        signal.signal(signal.SIGINT, before)
+    threading.Thread(target=interrupt, daemon=True).start()
+    with pytest.raises(KeyboardInterrupt):
+        run_for_minutes(lambda done: working.set())
     # Processor time, which a busy machine does not stretch. bench/bulk.py has the real delay.
     assert time.process_time() - sent[0] < 20
 

@@ -177,6 +177,7 @@ def test_pointwise_log_likelihoods_are_labelled():
     assert own == pytest.approx(stats.poisson.logpmf(triangle.counts[1, 4, 2], mean))
 
 
+@pytest.mark.usefixtures("ctrl_c_raises")
 def test_ctrl_c_stops_the_core():
     fit = nowcast(steady(), Hazard(), 1, seed=1).fit
     core = fit._problem.compile()

@@ -18,7 +18,9 @@ bool MarginalFit::estimate(int max_iterations, const std::atomic<bool>* cancel) 
   Regression::Settings rough;
   rough.cancel = cancel;
   rough.tolerance = 30;
-  constexpr double negligible_gain = 0.1;
+  // The same change in a deviation gains more in a larger window, but matters no more.
+  const double negligible_gain =
+      0.1 * std::max(1.0, static_cast<double>(regression_.likelihood().used_cells()) / 3000);
   bool settled = false;
   for (int iteration = 0; iteration < max_iterations && !settled; ++iteration) {
     regression_.fit(rough);

@@ -60,9 +60,10 @@ void PendingCells::use_coefficients_as_features(Index coefficients) {
 
 void PendingCells::limit_means(const Table<double>& counts, std::vector<std::string>& warnings) {
   constexpr double multiple = 20;
-  // The second limit acts only with a handful of cases, which show no trend at all.
-  ceiling_ =
-      std::log(std::min(multiple * (counts.maxCoeff() + 1), (std::pow(counts.sum(), 2) + 1) / 2));
+  // The second limit acts only with a handful of cases, which show no trend at all. With none, it
+  // allows half a case for a whole date.
+  const double few = (std::pow(counts.sum(), 2) + 1 / static_cast<double>(counts.cols())) / 2;
+  ceiling_ = std::log(std::min(multiple * (counts.maxCoeff() + 1), few));
   if (log_means_.empty() || *std::max_element(log_means_.begin(), log_means_.end()) <= ceiling_) {
     return;
   }
