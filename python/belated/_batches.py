@@ -19,7 +19,8 @@ from ._triangle import Triangle
 
 # Enough that threads seldom wait for a batch's last group, unless its draws would fill the memory.
 _GROUPS_PER_THREAD = 64
-_BATCH_DRAWS = 8_000_000
+# At 24 MB, the allocator reuses the last batch's memory and maps no fresh pages.
+_BATCH_DRAWS = 3_000_000
 
 
 @dataclass(frozen=True)

@@ -27,6 +27,8 @@ if TYPE_CHECKING:
     from ._triangle import Triangle
     from ._truth import Truth
 
+_SORTED_AT_ONCE = 100_000
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Nowcast:
@@ -263,7 +265,11 @@ def interval_levels(level: float) -> list[float]:
 def count_quantiles(draws: NDArray[np.float64], levels: Sequence[float]) -> NDArray[np.float64]:
     """Quantiles along the last axis. Each is one of the draws, so counts stay whole."""
     ranks = np.ceil(np.round(np.multiply(levels, draws.shape[-1]), 9)).astype(int) - 1
-    return np.sort(draws, axis=-1)[..., np.maximum(ranks, 0)]
+    rows = draws.reshape(-1, draws.shape[-1])
+    # A block at a time: a sorted copy of the whole would take longer to allocate than to sort.
+    blocks = np.array_split(rows, rows.size // _SORTED_AT_ONCE + 1)
+    found = np.concatenate([np.sort(block)[:, np.maximum(ranks, 0)] for block in blocks])
+    return found.reshape(*draws.shape[:-1], len(ranks))
 
 
 def _running_sums(values: NDArray[Any]) -> NDArray[Any]:
