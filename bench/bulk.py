@@ -25,7 +25,7 @@ import pandas as pd
 
 import belated
 from belated import _core
-from belated._groups import group_keys, group_stream
+from belated._data.groups import group_keys, group_stream
 from belated._models.base import Request, core_triangle
 
 DATES, MAX_DELAY, DRAWS, SEED = 102, 42, 1000, 1

@@ -13,7 +13,7 @@ import pandas as pd
 
 import belated
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests" / "hazard"))
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests" / "models" / "hazard"))
 from hazard_scenarios import SCENARIOS, coverage
 
 

@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "bindings.hpp"
-#include "ensemble/weights.hpp"
+#include "models/ensemble/weights.hpp"
 
 namespace belated::bindings {
 namespace {

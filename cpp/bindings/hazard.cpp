@@ -3,10 +3,10 @@
 #include <chrono>
 
 #include "bindings.hpp"
-#include "checks.hpp"
-#include "hazard/whitened.hpp"
+#include "data/revisions.hpp"
 #include "interruptible.hpp"
-#include "revisions.hpp"
+#include "models/hazard/whitened.hpp"
+#include "support/checks.hpp"
 
 namespace belated::bindings {
 namespace {
@@ -37,7 +37,7 @@ void take(const py::handle& source, const char* name, Design& design) {
   take(part, "rows", design.rows);
 }
 
-// From belated._hazard.problem.Problem, whose fields have the same names.
+// From belated._models.hazard.problem.Problem, whose fields have the same names.
 Problem problem_from(const py::object& source, Distribution distribution) {
   Problem problem;
   problem.distribution = distribution;
@@ -192,9 +192,9 @@ void bind_hazard(py::module_& module) {
       .finalize();
 
   module.def("without_downward_revisions", [](const Triangle& triangle) {
-    std::vector<std::string> warnings;
-    const Table<double> counts = without_downward_revisions(triangle, warnings).counts();
-    return std::pair(counts, warnings);
+    Nowcast notes;
+    const Table<double> counts = without_downward_revisions(triangle, Warnings(notes)).counts();
+    return std::pair(counts, notes.warnings);
   });
 
   bind_results(module);

@@ -17,7 +17,7 @@ struct Control {
 // Needs the GIL. Ctrl-C reaches the main thread alone, which then abandons its helper threads.
 inline void stop_if_interrupted() {
   if (PyErr_CheckSignals() != 0) throw pybind11::error_already_set();
-  pybind11::module_::import("belated._threads").attr("stop_if_abandoned")();
+  pybind11::module_::import("belated._base.threads").attr("stop_if_abandoned")();
 }
 
 // Returns work(control), run without the GIL. Meanwhile this thread handles Python's signals, so

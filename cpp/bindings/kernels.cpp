@@ -1,5 +1,5 @@
 #include "bindings.hpp"
-#include "random/block_random.hpp"
+#include "numeric/random/block_random.hpp"
 
 // For the tests and benchmarks of the generators and the instruction sets.
 namespace belated::bindings {

@@ -9,7 +9,7 @@ PYBIND11_MODULE(_core, module) {
     try {
       if (thrown) std::rethrow_exception(thrown);
     } catch (const belated::FitError& error) {
-      py::set_error(py::module_::import("belated._errors").attr("FitError"), error.what());
+      py::set_error(py::module_::import("belated._base.errors").attr("FitError"), error.what());
     }
   });
 

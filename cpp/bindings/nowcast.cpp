@@ -48,7 +48,8 @@ void bind_nowcast(py::module_& module) {
       // As a plain attribute, the fit would keep the core's copy of the draws alive.
       .def_property_readonly(
           "fit", [](const Nowcast& result) { return result.fit; }, py::return_value_policy::copy)
-      .def_readonly("warnings", &Nowcast::warnings);
+      .def_readonly("warnings", &Nowcast::warnings)
+      .def_readonly("warning_codes", &Nowcast::warning_codes);
 
   py::class_<Model, py::smart_holder>(module, "Model");
 

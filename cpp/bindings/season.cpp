@@ -4,7 +4,7 @@
 
 #include "bindings.hpp"
 #include "interruptible.hpp"
-#include "parallel.hpp"
+#include "support/parallel.hpp"
 
 namespace belated::bindings {
 namespace {

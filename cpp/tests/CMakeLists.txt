@@ -1,10 +1,11 @@
 find_package(doctest CONFIG REQUIRED)
 
 set(BELATED_TEST_FILES "*.cpp" CACHE STRING "The test files to build, as a pattern")
-file(GLOB test_sources CONFIGURE_DEPENDS main.cpp ${BELATED_TEST_FILES})
+file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS main.cpp ${BELATED_TEST_FILES})
 set_source_files_properties(main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 add_executable(belated_tests ${test_sources})
 belated_configure(belated_tests)
+target_include_directories(belated_tests PRIVATE .)
 target_link_libraries(belated_tests PRIVATE belated belated_c doctest::doctest Threads::Threads)
 if(WIN32)
   # Windows looks for a shared library beside the program.

@@ -3,21 +3,21 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from ._errors import BelatedWarning, DataError, FitError
+from ._base.errors import BelatedWarning, DataError, FitError
 
 if TYPE_CHECKING:
+    from ._data.simulate import simulate
+    from ._data.triangle import Triangle
+    from ._engine.run import nowcast
     from ._evaluation import Backtest, backtest
-    from ._hazard import Hazard
     from ._models.additive import Additive
     from ._models.chain_ladder import ChainLadder
     from ._models.ensemble import Ensemble
+    from ._models.hazard import Hazard
     from ._models.pspline import PSpline
     from ._reading import read
-    from ._result import Nowcast
-    from ._run import nowcast
+    from ._results.nowcast import Nowcast
     from ._season import Season, season
-    from ._simulate import simulate
-    from ._triangle import Triangle
 
 __version__ = "0.1.0"
 
@@ -47,16 +47,16 @@ _HOMES = {
     "Backtest": "._evaluation",
     "ChainLadder": "._models.chain_ladder",
     "Ensemble": "._models.ensemble",
-    "Hazard": "._hazard",
-    "Nowcast": "._result",
+    "Hazard": "._models.hazard",
+    "Nowcast": "._results.nowcast",
     "PSpline": "._models.pspline",
     "Season": "._season",
-    "Triangle": "._triangle",
+    "Triangle": "._data.triangle",
     "backtest": "._evaluation",
-    "nowcast": "._run",
+    "nowcast": "._engine.run",
     "read": "._reading",
     "season": "._season",
-    "simulate": "._simulate",
+    "simulate": "._data.simulate",
 }
 
 if not TYPE_CHECKING:

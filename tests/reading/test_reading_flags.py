@@ -8,7 +8,7 @@ from click.testing import CliRunner
 
 import belated
 from belated._cli.reading import reading_options
-from belated._triangle import Cell
+from belated._data.triangle import Cell
 
 pytestmark = pytest.mark.filterwarnings("ignore::belated.BelatedWarning")
 

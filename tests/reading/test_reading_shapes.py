@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 
 import belated
 from belated import BelatedWarning, DataError
-from belated._triangle import Cell
+from belated._data.triangle import Cell
 
 pytestmark = pytest.mark.filterwarnings("ignore::belated.BelatedWarning")
 

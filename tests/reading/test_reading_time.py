@@ -10,10 +10,10 @@ from scipy import stats
 
 import belated
 from belated import BelatedWarning, DataError
-from belated._limits import check_draws
+from belated._base.limits import check_draws
+from belated._data.steps import period_ends, period_starts
+from belated._data.triangle import Cell
 from belated._models.base import core_triangle
-from belated._steps import period_ends, period_starts
-from belated._triangle import Cell
 
 pytestmark = pytest.mark.filterwarnings("ignore::belated.BelatedWarning")
 

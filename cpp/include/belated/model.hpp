@@ -37,6 +37,8 @@ struct Nowcast {
   std::shared_ptr<const Fit> fit;
   // Whole sentences for the user: a fit that did not converge, data that say little.
   std::vector<std::string> warnings;
+  // The stable code of each warning, in the same order: docs/warnings.md.
+  std::vector<std::string> warning_codes = {};
 };
 
 // Models hold options only, so that one model serves any number of threads.

@@ -6,7 +6,7 @@
 #include "belated/belated.h"
 #include "belated/quantiles.hpp"
 #include "c_api/named_model.hpp"
-#include "checks.hpp"
+#include "support/checks.hpp"
 
 struct belated_context {
   // Of fixed size, so that reporting a failure cannot itself fail.

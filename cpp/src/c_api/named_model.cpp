@@ -8,7 +8,7 @@
 #include "belated/chain_ladder.hpp"
 #include "belated/ensemble.hpp"
 #include "belated/pspline.hpp"
-#include "checks.hpp"
+#include "support/checks.hpp"
 
 namespace belated {
 namespace {

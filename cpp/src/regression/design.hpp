@@ -3,7 +3,7 @@
 #include <utility>
 #include <vector>
 
-#include "algebra/band.hpp"
+#include "numeric/algebra/band.hpp"
 
 namespace belated {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "special.hpp"
+#include "numeric/special.hpp"
 
 namespace belated {
 

@@ -3,7 +3,7 @@
 #include <utility>
 #include <vector>
 
-#include "algebra/aligned.hpp"
+#include "numeric/algebra/aligned.hpp"
 
 namespace belated {
 

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "algebra/band.hpp"
+#include "numeric/algebra/band.hpp"
 
 namespace belated {
 

@@ -5,7 +5,7 @@
 #include <limits>
 #include <numeric>
 
-#include "checks.hpp"
+#include "support/checks.hpp"
 
 namespace belated {
 namespace {
@@ -58,7 +58,7 @@ void PendingCells::use_coefficients_as_features(Index coefficients) {
   cells = cells.renumbered(places);
 }
 
-void PendingCells::limit_means(const Table<double>& counts, std::vector<std::string>& warnings) {
+void PendingCells::limit_means(const Table<double>& counts, Warnings warnings) {
   constexpr double multiple = 20;
   // The second limit acts only with a handful of cases, which show no trend at all. With none, it
   // allows half a case for a whole date.
@@ -67,7 +67,8 @@ void PendingCells::limit_means(const Table<double>& counts, std::vector<std::str
   if (log_means_.empty() || *std::max_element(log_means_.begin(), log_means_.end()) <= ceiling_) {
     return;
   }
-  warnings.emplace_back(
+  warnings.add(
+      "held-to-limit",
       "The fit expects far more cases at one date and delay than any has had. It was held to a "
       "limit; treat this nowcast with care.");
 }

@@ -2,9 +2,10 @@
 
 #include <vector>
 
-#include "algebra/band.hpp"
 #include "belated/model.hpp"
-#include "random/block_random.hpp"
+#include "numeric/algebra/band.hpp"
+#include "numeric/random/block_random.hpp"
+#include "support/warnings.hpp"
 
 namespace belated {
 
@@ -31,7 +32,7 @@ class PendingCells {
 
   // A trend extrapolated on the log scale can reach any size. This holds each cell's drawn mean
   // to a multiple of the largest count seen, and warns if the fit itself goes past that.
-  void limit_means(const Table<double>& counts, std::vector<std::string>& warnings);
+  void limit_means(const Table<double>& counts, Warnings warnings);
 
   // Date x draw: the sums of each date's cells. A sum of negative binomials is one Poisson draw at
   // the sum of their gamma-weighted means.

@@ -9,8 +9,8 @@ from typing import NoReturn
 import click
 
 from .. import __version__
-from .._errors import BelatedWarning, FitError
-from .._text import printable
+from .._base.errors import BelatedWarning, FitError
+from .._base.text import printable
 
 _COMMANDS = ("demo", "nowcast", "backtest", "season")
 

@@ -8,7 +8,7 @@ import click
 
 import belated
 
-from .._text import readable
+from .._base.text import readable
 from .output import PICTURE_SUFFIXES, emit_picture, is_picture, output_option
 
 _NOW = "2024-02-23"
@@ -35,7 +35,7 @@ def demo(output: Path, seed: int, data: Path | None) -> None:
       belated demo --seed 2 -o demo.html
       belated demo --data demo.csv
     """
-    from .._files import csv_text, written_whole
+    from .._base.files import csv_text, written_whole
 
     if data is not None and data.exists():
         raise click.UsageError(f"{data} exists already. Give --data a new name.")

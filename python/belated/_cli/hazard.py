@@ -30,7 +30,7 @@ def _priors(
 def _tables(_: click.Context, __: click.Parameter, paths: tuple[Path, ...]) -> list[Any] | None:
     if not paths:
         return None
-    from .._hazard.variables import read_covariates
+    from .._models.hazard.variables import read_covariates
 
     try:
         return [read_covariates(path) for path in paths]

@@ -80,9 +80,9 @@ def nowcast(
       belated nowcast cases.csv --now 2024-03-01 --hindsight -o nowcast.png
       belated nowcast cases.csv --model pspline --plot delays -o delays.pdf
     """
-    from .._result import interval_levels
-    from .._run import nowcast_keeping
-    from .._summaries import Keep
+    from .._engine.run import nowcast_keeping
+    from .._results.nowcast import interval_levels
+    from .._results.summaries import Keep
 
     page = output if output is not None and output.suffix.lower() == ".html" else None
     refuse_unused(page is not None, "-o report.html", title=title, check_dates=check_dates)
@@ -101,7 +101,7 @@ def nowcast(
     result = nowcast_keeping(keep, triangle, model, **sampling)
 
     if page:
-        from .._report import Options, write_report
+        from .._output.report import Options, write_report
 
         command, files = _invocation(result.seed)
         options = Options(

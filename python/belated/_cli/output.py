@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeGuard
 
 import click
 
-from .._text import readable
+from .._base.text import readable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -75,7 +75,7 @@ def is_picture(path: Path | None) -> TypeGuard[Path]:
 def emit_picture(plot: Callable[..., object], output: Path | None, **options: Any) -> None:
     """Call a result's `plot` method, if the output is a picture."""
     if is_picture(output):
-        from .._plots.panels import save
+        from .._output.plots.panels import save
 
         save(lambda sheet: plot(ax=sheet, **options), output)
 
@@ -98,7 +98,7 @@ def refuse_unused(applies: bool, needs: str, **flags: object) -> None:
 
 
 def write_table(table: pd.DataFrame, path: Path) -> None:
-    from .._files import written_whole
+    from .._base.files import written_whole
 
     form = path.suffix.lower().removeprefix(".")
     with written_whole(path) as scratch:
@@ -116,7 +116,7 @@ def _refuse_overwriting_input(output: Path) -> None:
 
 
 def _text(table: pd.DataFrame, form: str) -> str:
-    from .._files import csv_text
+    from .._base.files import csv_text
 
     if form == "csv":
         return csv_text(table)

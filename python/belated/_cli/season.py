@@ -147,10 +147,10 @@ def _fit(file: str, reading: dict[str, Any], options: dict[str, Any]) -> Season:
     if any(reading[name] is not None for name in ("report", "max_delay", "now")):
         raise click.UsageError("--report, --max-delay and --now need --nowcast.")
 
+    from .._data.steps import check_weekday
     from .._reading.options import Options
     from .._reading.sources import open_table
     from .._season.files import read_counted
-    from .._steps import check_weekday
 
     table = open_table(file, reading.pop("encoding"), reading.pop("sheet"))
     if reading["week_start"] is not None:
@@ -161,8 +161,8 @@ def _fit(file: str, reading: dict[str, Any], options: dict[str, Any]) -> Season:
 
 
 def _nowcast(file: str, reading: dict[str, Any], options: dict[str, Any]) -> Any:
+    from .._engine.run import nowcast
     from .._reading import read
-    from .._run import nowcast
 
     triangle = read(
         file, **{name: each for name, each in reading.items() if each not in (None, ())}

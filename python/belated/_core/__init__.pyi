@@ -26,6 +26,7 @@ class Nowcast:
     first_date: int
     fit: Fit
     warnings: list[str]
+    warning_codes: list[str]
 
 class Failure:
     reason: str

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._arguments import check_whole
-from .._text import notebook_html, readable
-from .._triangle_text import counted
+from .._base.arguments import check_whole
+from .._base.text import notebook_html, readable
+from .._data.triangle_text import counted
 from .scores import COVERED, pit_density
 
 Split = str | Mapping[Any, tuple[Any, Any]] | None
@@ -92,7 +92,7 @@ class Backtest:
             horizon: That of the past nowcasts.
             ax: Axes to draw on, one for each panel.
         """
-        from .._plots.backtest import plot_backtest
+        from .._output.plots.backtest import plot_backtest
 
         return plot_backtest(self, kind, by, groups, horizon, ax)
 

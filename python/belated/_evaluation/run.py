@@ -12,18 +12,20 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .._arguments import check_whole
-from .._dispatch import run_model
-from .._errors import DataError, warn
-from .._executors import check_executor
-from .._groups import group_name, with_groups
+from .._base.arguments import check_whole
+from .._base.errors import DataError
+from .._base.notices import warn
+from .._base.progress import progress
+from .._base.text import group_name
+from .._data.groups import with_groups
+from .._data.triangle import Triangle
+from .._engine.dispatch import run_model
+from .._engine.executors import check_executor
+from .._engine.run import check_triangle, make_request, model_or_default
 from .._models.base import Model, name_models
 from .._models.covariates import as_dates
-from .._progress import progress
-from .._result import Nowcast
-from .._run import check_triangle, make_request, model_or_default
-from .._summaries import Keep
-from .._triangle import Triangle
+from .._results.nowcast import Nowcast
+from .._results.summaries import Keep
 from .result import Backtest
 from .scores import score_draws
 
@@ -92,12 +94,14 @@ def backtest(
     if failures:
         name, now, reason = failures[0]
         warn(
+            "fits-failed",
             f"{len(failures)} nowcasts failed, and no model is scored on them: see `failures`. "
-            f"The first was {name} on {now.date()}: {reason}"
+            f"The first was {name} on {now.date()}: {reason}",
         )
     if messages:
         warn(
-            f"The nowcasts gave {len(messages)} warnings: see `warnings`. The first: {messages[0]}"
+            "more-warnings",
+            f"The nowcasts gave {len(messages)} warnings: see `warnings`. The first: {messages[0]}",
         )
     return Backtest(
         table=_tabulate(scored, groups),
@@ -133,7 +137,7 @@ def _nowcast_dates(
     ):
         if len(left_out):
             span = f"{left_out[0].date()} to {left_out[-1].date()}"
-            warn(f"{len(left_out)} of the dates ({span}) are left out: {why}.")
+            warn("dates-left-out", f"{len(left_out)} of the dates ({span}) are left out: {why}.")
     return list(possible[np.unique(rows[~(early | late)])])
 
 

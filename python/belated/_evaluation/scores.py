@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .._result import count_quantiles
+from .._results.nowcast import count_quantiles
 
 Floats = NDArray[np.float64]
 

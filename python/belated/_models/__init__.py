@@ -1,0 +1,1 @@
+"""Each model's options and findings. The core does the fitting."""

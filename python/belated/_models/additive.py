@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from .. import _core
-from .._arguments import check_choice, check_whole
-from .._steps import date_range
-from .._triangle import Triangle
+from .._base.arguments import check_choice, check_whole
+from .._data.steps import date_range
+from .._data.triangle import Triangle
 from .base import GroupModel, Request
 from .covariates import CovariateOptions, Holidays
 from .regression_fit import RegressionFit, convergence_text

@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .. import _core
-from .._triangle import Triangle
+from .._data.triangle import Triangle
 
 if TYPE_CHECKING:
-    from .._result import Nowcast
+    from .._results.nowcast import Nowcast
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .. import _core
-from .._arguments import check_choice, check_positive
-from .._triangle import Triangle
+from .._base.arguments import check_choice, check_positive
+from .._data.triangle import Triangle
 from .base import GroupModel, Request
 
 

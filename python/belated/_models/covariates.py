@@ -11,8 +11,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .. import _core
-from .._steps import date_range, day_numbers, period_numbers, weekdays
-from .._triangle import Triangle
+from .._data.steps import date_range, day_numbers, period_numbers, weekdays
+from .._data.triangle import Triangle
 
 if TYPE_CHECKING:
     Dated: TypeAlias = pd.DataFrame | pd.Series[Any] | Mapping[str, Iterable[Any]]

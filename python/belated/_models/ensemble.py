@@ -13,9 +13,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .. import _core
-from .._errors import FitError
-from .._groups import group_keys, group_stream
-from .._triangle import Triangle
+from .._base.errors import FitError
+from .._data.groups import group_keys, group_stream
+from .._data.triangle import Triangle
 from .additive import Additive
 from .base import GroupModel, JointModel, Model, Request, check_model, name_models
 from .chain_ladder import ChainLadder

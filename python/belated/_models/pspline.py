@@ -11,8 +11,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .. import _core
-from .._arguments import check_choice, check_positive, check_whole
-from .._triangle import Triangle
+from .._base.arguments import check_choice, check_positive, check_whole
+from .._data.triangle import Triangle
 from .base import GroupModel, Request
 from .covariates import CovariateOptions, Holidays, as_dates, rows_of
 from .regression_fit import RegressionFit, convergence_text

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .._arguments import check_level
-from .._steps import WEEKDAYS
+from .._base.arguments import check_level
+from .._data.steps import WEEKDAYS
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from .._arguments import check_choice, check_whole
-from .._limits import MAX_DELAY
-from .._steps import STEPS, Step, check_weekday
-from .._triangle import Triangle
+from .._base.arguments import check_choice, check_whole
+from .._base.limits import MAX_DELAY
+from .._data.steps import STEPS, Step, check_weekday
+from .._data.triangle import Triangle
 from .long import long_records
 from .matrix import matrix_records
 from .options import Options, as_tuple, check_report_days

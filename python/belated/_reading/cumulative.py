@@ -8,9 +8,10 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import DataError, warn
-from .._steps import day_text
-from .._triangle_text import counted
+from .._base.errors import DataError
+from .._base.notices import warn
+from .._data.steps import day_text
+from .._data.triangle_text import counted
 from .dates import MISSING
 from .options import option
 from .records import Records
@@ -76,9 +77,10 @@ def warn_if_cumulative(records: Records) -> None:
     steps = np.diff(series.count)[_follows(series)[1:]]
     if (rises := (steps > 0).sum()) >= _ENOUGH_CHANGES and 6 * (steps < 0).sum() <= rises:
         warn(
+            "cumulative-unsure",
             f"{records.name}: the counts hardly ever fall from one report to the next, as if they "
             "were running totals, but they were read as new cases. Say which they are with "
-            "cumulative=True (--cumulative) or cumulative=False (--increments)."
+            "cumulative=True (--cumulative) or cumulative=False (--increments).",
         )
 
 
@@ -86,9 +88,10 @@ def _warn_if_increments(name: str, changes: NDArray[np.float64]) -> None:
     falls, rises = -changes[changes < 0], changes[changes > 0]
     if len(falls) >= 3 and 2 * len(falls) > len(rises) and 2 * falls.sum() > rises.sum():
         warn(
+            "cumulative-unsure",
             f"{name}: the counts were read as cumulative, but they fall in {len(falls):,} of "
             f"{len(changes):,} reports, as increments would. If they are new cases, pass "
-            "cumulative=False (--increments)."
+            "cumulative=False (--increments).",
         )
 
 

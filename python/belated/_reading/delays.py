@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import warn
-from .._history import Fate
-from .._limits import MAX_DELAY
-from .._steps import Step
-from .._triangle_text import counted
+from .._base.limits import MAX_DELAY
+from .._base.notices import warn
+from .._data.history import Fate
+from .._data.steps import Step
+from .._data.triangle_text import counted
 from .options import Options, option
 from .pairs import Pairs, chunks
 from .records import Records
@@ -82,8 +82,10 @@ def settle_max_delay(
         )
         if 3 * max_delay > 2 * age.max(initial=0):
             warn(
+                "max-delay-unsure",
                 f"{records.name}: max_delay was chosen as {counted(max_delay, step)}, but the data "
-                f"are too short to show longer delays. Give {option('max_delay')} if there are any."
+                "are too short to show longer delays. "
+                f"Give {option('max_delay')} if there are any.",
             )
         return max_delay
     elif records.open_ended and columns is not None and max_delay > columns:
@@ -95,13 +97,14 @@ def settle_max_delay(
     if max_delay < len(shares) and (lost := 1 - shares[max_delay]) > _TOLERATED_LOSS:
         enough = _covering(shares)
         warn(
+            "max-delay-cuts",
             f"{records.name}: max_delay={max_delay} cuts off about {lost:.0%} of cases, which the "
             "nowcast leaves out."
             + (
                 ""
                 if records.open_ended and max_delay == columns
                 else f" max_delay={enough} would cover {_COVERED:.0%}."
-            )
+            ),
         )
     return max_delay
 

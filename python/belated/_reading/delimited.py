@@ -7,7 +7,7 @@ import io
 import re
 from collections import Counter
 
-from .._errors import DataError
+from .._base.errors import DataError
 from . import grid
 from .encoding import to_utf8
 from .table import Table

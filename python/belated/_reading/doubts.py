@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .._errors import warn
+from .._base.notices import warn
 from .columns import could_be_counts, has_word, is_serial
 from .numbers import is_whole
 from .options import option
@@ -51,7 +51,7 @@ def check_line_list(records: Records, others: Sequence[Column]) -> None:
         )
         if len(records.reference) >= _ENOUGH_ROWS:
             raise records.error(doubt)
-        warn(f"{records.name}: {doubt}")
+        warn("unused-column", f"{records.name}: {doubt}")
 
 
 def check_pooling(
@@ -69,9 +69,10 @@ def check_pooling(
         halves = len(levels) > 2 and abs(2 * sums[largest] - sums.sum()) < 0.002 * sums.sum() - 1
         if len(levels) > 1 and (halves or _TOTAL.fullmatch(str(levels[largest]))):
             warn(
+                "total-group",
                 f"{records.name}: the rows of every {quote(column.name)} were added up, but "
                 f"{quote(levels[largest])} looks like the total of the others, so cases may count "
-                f"twice. Keep them apart with {option('by')}, or remove the total."
+                f"twice. Keep them apart with {option('by')}, or remove the total.",
             )
 
 

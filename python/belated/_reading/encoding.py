@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from .._errors import DataError
+from .._base.errors import DataError
 from .options import option
 
 _MARKS = (

@@ -9,8 +9,8 @@ from typing import Any
 
 import pandas as pd
 
-from .._date_text import Written, is_missing, parse_date
-from .._errors import DataError
+from .._base.errors import DataError
+from .._data.date_text import Written, is_missing, parse_date
 from .table import Table, quote
 
 Row = Sequence[Any]

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from .._date_text import last_days
-from .._errors import DataError
-from .._steps import Step
+from .._base.errors import DataError
+from .._data.date_text import last_days
+from .._data.steps import Step
 from . import columns
 from .cumulative import differenced, warn_if_cumulative
 from .dates import MISSING, Dates, read_dates

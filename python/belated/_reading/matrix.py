@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .._date_text import check_date
-from .._errors import DataError
-from .._limits import MAX_COUNT, check_triangle
+from .._base.errors import DataError
+from .._base.limits import MAX_COUNT, check_triangle
+from .._data.date_text import check_date
 from .melt import melt
 from .numbers import faulty_counts
 from .options import Options

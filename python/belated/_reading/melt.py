@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._steps import Days
+from .._data.steps import Days
 from .cumulative import differenced, warn_if_cumulative
 from .options import Options
 from .records import Records

@@ -10,8 +10,8 @@ from numbers import Real
 import numpy as np
 from numpy.typing import NDArray
 
-from .._date_text import is_missing, plain
-from .._limits import MAX_COUNT
+from .._base.limits import MAX_COUNT
+from .._data.date_text import is_missing, plain
 from .options import option
 from .table import Codes, Column, first_row
 

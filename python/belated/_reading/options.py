@@ -6,7 +6,7 @@ import re
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 
-from .._steps import Step, check_weekday
+from .._data.steps import Step, check_weekday
 
 
 @dataclass(frozen=True)

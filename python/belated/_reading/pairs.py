@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .._steps import Days
+from .._data.steps import Days
 from .dates import MISSING
 from .records import Records
 

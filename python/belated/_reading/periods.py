@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._date_text import last_days
-from .._steps import Days, Step, first_days, period_numbers, weekdays
+from .._data.date_text import last_days
+from .._data.steps import Days, Step, first_days, period_numbers, weekdays
 
 _MONTH_END = 30
 # Distinct dates that must agree, where the caller has not named the step, to rule out chance.

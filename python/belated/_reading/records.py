@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .._date_text import Order
-from .._errors import DataError
-from .._steps import Step, day_text
+from .._base.errors import DataError
+from .._data.date_text import Order
+from .._data.steps import Step, day_text
 from .dates import Dates
 from .table import first_row
 

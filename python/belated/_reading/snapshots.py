@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .._date_text import Written, check_date, last_days, parse_date
-from .._errors import DataError
+from .._base.errors import DataError
+from .._data.date_text import Written, check_date, last_days, parse_date
 from .sources import open_table
 from .table import Table, listing, words
 

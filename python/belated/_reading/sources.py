@@ -15,8 +15,8 @@ from typing import Any
 
 import pandas as pd
 
-from .._errors import DataError
-from .._limits import MAX_COLUMNS
+from .._base.errors import DataError
+from .._base.limits import MAX_COLUMNS
 from . import grid
 from .options import option
 from .table import Table, listing, quote

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from .._date_text import check_date
-from .._errors import warn
-from .._steps import Days, day_text
+from .._base.notices import warn
+from .._data.date_text import check_date
+from .._data.steps import Days, day_text
 from .options import Options, option
 from .records import Records
 
@@ -98,4 +98,4 @@ def _check_strays(records: Records, days: Days, weights: NDArray[np.int64], name
     )
     if absurd.any():
         raise error
-    warn(str(error))
+    warn("outlying-dates", str(error))

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .._errors import warn
+from .._base.notices import warn
 from .options import option
 from .table import Column, quote
 
@@ -66,14 +66,16 @@ def _check_spelling(column: Column, levels: list[str]) -> None:
     foreign = next((level for level in levels if not level.isascii()), None)
     if table.guessed_encoding and foreign:
         warn(
+            "guessed-encoding",
             f"{table.name}: the file is not UTF-8, and was read as {table.guessed_encoding}. "
-            f"If names such as {quote(foreign)} look wrong, give its {option('encoding')}."
+            f"If names such as {quote(foreign)} look wrong, give its {option('encoding')}.",
         )
     seen: dict[str, str] = {}
     for level in levels:
         if (twin := seen.setdefault(level.casefold(), level)) != level:
             warn(
+                "similar-groups",
                 f"{table.name}: {quote(twin)} and {quote(level)} in {quote(column.name)} are "
-                "separate groups. Spell them alike if they are one."
+                "separate groups. Spell them alike if they are one.",
             )
             return

@@ -5,13 +5,13 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import warn
-from .._history import Fate, History
-from .._limits import MAX_COUNT, check_triangle
-from .._schedule import Schedule
-from .._steps import WEEKDAYS, date_range, to_date, weekdays
-from .._triangle import Cell, Triangle, cell_states
-from .._triangle_text import counted
+from .._base.limits import MAX_COUNT, check_triangle
+from .._base.notices import warn
+from .._data.history import Fate, History
+from .._data.schedule import Schedule
+from .._data.steps import WEEKDAYS, date_range, to_date, weekdays
+from .._data.triangle import Cell, Triangle, cell_states
+from .._data.triangle_text import counted
 from .delays import Counts, backlog_cases, find_backlog, settle_max_delay
 from .options import Options, option
 from .pairs import Pairs, chunks, find_pairs
@@ -179,8 +179,9 @@ def _masked(
             masked = np.broadcast_to(masked, shape).copy()
             masked[records.group[blank[inside]], row[inside], (step - row)[inside]] = True
             warn(
+                "blank-counts",
                 f"{records.name}: {counted(int(inside.sum()), 'blank count')} taken as unobserved, "
-                "not as zero. Write 0 where there were no cases."
+                "not as zero. Write 0 where there were no cases.",
             )
     return masked
 
@@ -190,8 +191,9 @@ def _check_schedule(
 ) -> None:
     if (shut := (cells[0] == Cell.CLOSED).all(axis=1)).any():
         warn(
+            "no-report-in-time",
             f"{records.name}: for {counted(int(shut.sum()), 'reference date')} no report comes "
-            f"out within max_delay, so they count no cases. Give a longer {option('max_delay')}."
+            f"out within max_delay, so they count no cases. Give a longer {option('max_delay')}.",
         )
     if schedule.first_day is None or (cells[0] == Cell.CLOSED).any():
         return

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .._date_text import last_days
-from .._errors import warn
-from .._history import Fate
-from .._limits import check_triangle
-from .._steps import STEPS, WEEKDAYS, Days, Step, weekdays
-from .._triangle_text import counted
+from .._base.limits import check_triangle
+from .._base.notices import warn
+from .._data.date_text import last_days
+from .._data.history import Fate
+from .._data.steps import STEPS, WEEKDAYS, Days, Step, weekdays
+from .._data.triangle_text import counted
 from .dates import MISSING
 from .options import Options, option
 from .pairs import Pairs
@@ -113,7 +113,10 @@ def _step(records: Records, grain: Step, options: Options) -> Step:
         fix = f"Set {option('step')} to {grain!r}."
         if records.reference_precision != "day":
             raise records.error(f"{problem} {fix}")
-        warn(f"{records.name}: {problem} The dates between them count as zeros. {fix}")
+        warn(
+            "sparse-dates",
+            f"{records.name}: {problem} The dates between them count as zeros. {fix}",
+        )
     return options.step
 
 
@@ -172,7 +175,7 @@ def _check_direction(records: Records, pairs: Pairs, early: NDArray[np.bool_]) -
     if 2 * cases > total:
         raise records.error(problem)
     if cases >= 3 and cases > 0.05 * total:
-        warn(f"{records.name}: {problem}")
+        warn("timing-unsure", f"{records.name}: {problem}")
 
 
 def _beyond_columns(records: Records, reference: Days, report: Days) -> NDArray[np.bool_]:
@@ -195,8 +198,9 @@ def _next_open(
     ).astype(np.int64)
     if cases := int(pairs.volume[(moved != report) & (pairs.report != MISSING)].sum()):
         warn(
+            "reported-on-closed-day",
             f"{records.name}: {counted(cases, 'case')} dated on days without reports "
-            f"joined the next report. Check {option('report_days')} and {option('closed_dates')}."
+            f"joined the next report. Check {option('report_days')} and {option('closed_dates')}.",
         )
     return moved
 

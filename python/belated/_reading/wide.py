@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from .._date_text import Written, last_days, parse_date, plain
-from .._steps import Days, Step
+from .._data.date_text import Written, last_days, parse_date, plain
+from .._data.steps import Days, Step
 from . import columns
 from .dates import MISSING, read_dates
 from .doubts import check_pooling

@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .._arguments import check_positive
-from .._date_text import check_date
-from .._steps import _DATE_TYPE
+from .._base.arguments import check_positive
+from .._data.date_text import check_date
+from .._data.steps import _DATE_TYPE
 
 Floats = NDArray[np.float64]
 

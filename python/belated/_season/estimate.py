@@ -11,8 +11,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .._arguments import check_level
-from .._groups import group_keys, group_name, with_groups
+from .._base.arguments import check_level
+from .._base.text import group_name
+from .._data.groups import group_keys, with_groups
 from .clock import Clock, Floats
 
 _GROUPS_SHOWN = 6

@@ -10,14 +10,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .._errors import warn
+from .._base.notices import warn
+from .._data.steps import first_days, period_numbers
 from .._reading import columns as roles
 from .._reading.dates import date_share
 from .._reading.numbers import is_whole, read_counts, read_numbers
 from .._reading.options import Options
 from .._reading.strata import read_groups
 from .._reading.table import Column, Table, first_row, listing, quote
-from .._steps import first_days, period_numbers
 from .clock import Clock, Floats
 from .series import usual_step, written_days
 
@@ -131,8 +131,9 @@ def _with_times(rows: pd.DataFrame, time: Column) -> pd.DataFrame:
         raise time.table.error(f"{quote(time.name)} is empty. Name another column with --time.")
     if cases := rows["count"][missing].abs().sum():
         warn(
+            "cases-set-aside",
             f"{time.table.name}: {cases:,.0f} cases have no {quote(time.name)}, and are left "
-            f"out; the first such row is {time.table.locate(first_row(missing))[1]}."
+            f"out; the first such row is {time.table.locate(first_row(missing))[1]}.",
         )
     return rows[~missing]
 

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .._base.errors import DataError, FitError
+from .._base.progress import Advance
 from .._core import season as core
-from .._errors import DataError, FitError
+from .._data.steps import weekdays
 from .._models.base import Request
-from .._progress import Advance
-from .._steps import weekdays
 from .clock import Clock
 from .options import Settings
 from .part import Part

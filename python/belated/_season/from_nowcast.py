@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._errors import warn
-from .._result import Nowcast
+from .._base.notices import warn
+from .._results.nowcast import Nowcast
 from .clock import Clock, days_of
 from .series import Data, Series
 
@@ -22,7 +22,10 @@ def gather_nowcast(nowcast: Nowcast) -> Data:
     complete = len(dates) - nowcast._recent.shape[1]
     times = days_of(dates[:kept])
     if (nowcast.reported[:, :complete] < 0).any():
-        warn("Corrections leave some dates with negative totals. The season takes those as 0.")
+        warn(
+            "negative-totals",
+            "Corrections leave some dates with negative totals. The season takes those as 0.",
+        )
     series = []
     for reported, recent in zip(nowcast.reported, nowcast._recent, strict=True):
         uncertain = np.round(np.maximum(recent[: max(kept - complete, 0)], 0))

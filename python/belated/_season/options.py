@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal
 
-from .._arguments import check_choice, check_positive, check_whole
+from .._base.arguments import check_choice, check_positive, check_whole
 from .._core import season as core
 from .series import Data
 

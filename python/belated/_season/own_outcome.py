@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from .._errors import warn
+from .._base.notices import warn
 from .clock import Clock, Floats, days_of
 from .estimate import Estimate
 from .tables import band_columns, stacked
@@ -45,8 +45,9 @@ def evaluate_own(season: Season, function: Callable[[Any, Floats], Any]) -> Esti
         raise ValueError("The function gave numbers for some groups, and curves for others.")
     if missing:
         warn(
+            "missing-outcomes",
             f"The function returned {missing:,} missing values, so some medians and limits are "
-            "missing too. For an event that never comes, return infinity or the last time."
+            "missing too. For an event that never comes, return infinity or the last time.",
         )
     if bands:
         return stacked(season._groups, bands)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._groups import with_groups
+from .._data.groups import with_groups
 from .clock import days_of
 from .estimate import number_text
 from .result import Season, Window

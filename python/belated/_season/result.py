@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._arguments import check_level
+from .._base.arguments import check_level
 from .._core import season as core
-from .._groups import with_groups
+from .._data.groups import with_groups
 from . import tables
 from .clock import Clock, Floats
 from .estimate import Estimate, by_group, limits
@@ -192,7 +192,7 @@ class Season:
 
         Each shows the onset and the offset. It gives the matplotlib Axes: one, or one a group.
         """
-        from .._plots.season import plot_season
+        from .._output.plots.season import plot_season
 
         return plot_season(self, kind, *_check_thresholds(onset, offset), groups, ax)
 

@@ -7,13 +7,14 @@ from typing import Any
 
 import pandas as pd
 
-from .._arguments import check_level
-from .._groups import group_keys, group_name, group_stream
-from .._limits import MAX_DRAWN
+from .._base.arguments import check_level
+from .._base.limits import MAX_DRAWN
+from .._base.progress import progress
+from .._base.text import group_name
+from .._data.groups import group_keys, group_stream
+from .._engine.run import make_request, raise_warnings
 from .._models.base import Request
-from .._progress import progress
-from .._result import Nowcast
-from .._run import make_request, raise_warnings
+from .._results.nowcast import Nowcast
 from .doubts import doubts
 from .fitting import fit_parts
 from .from_nowcast import gather_nowcast

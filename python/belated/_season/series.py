@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .._errors import DataError
-from .._limits import MAX_COUNT
+from .._base.errors import DataError
+from .._base.limits import MAX_COUNT
 from .clock import Clock, Floats, days_of
 
 if TYPE_CHECKING:
@@ -128,7 +128,7 @@ def written_days(
     column: Column, dayfirst: bool | None = None, week_start: int | None = None
 ) -> Floats:
     """A column's dates, NaN where missing. A week or a month stands at its middle."""
-    from .._date_text import last_days
+    from .._data.date_text import last_days
     from .._reading.dates import MISSING, read_dates
 
     (dates,) = read_dates([column], dayfirst, week_start)

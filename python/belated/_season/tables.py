@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from .._core import season as core
-from .._groups import with_groups
-from .._steps import WEEKDAYS
+from .._data.groups import with_groups
+from .._data.steps import WEEKDAYS
 from .clock import Clock, Floats
 from .estimate import limit_columns, limits
 from .series import read_times

@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from .._arguments import check_level, check_whole
+from .._base.arguments import check_level, check_whole
+from .._base.notices import warn
+from .._base.progress import progress
 from .._core import season as core
-from .._errors import warn
+from .._engine.run import make_request
 from .._models.base import Request
-from .._progress import progress
-from .._result import Nowcast
-from .._run import make_request
+from .._results.nowcast import Nowcast
 from .clock import Clock, Floats, days_of
 from .estimate import Estimate
 from .fitting import fit_parts, tabulate
@@ -100,8 +100,9 @@ def validate(
         raise errors[0]
     if errors:
         warn(
+            "fits-failed",
             f"{len(errors):,} of {truths * datasets:,} data sets had no fit, and are left out of "
-            f"the figures. The first: {errors[0]}"
+            f"the figures. The first: {errors[0]}",
         )
     return _summarise(list(outcomes), scores)
 

@@ -1,0 +1,104 @@
+#include "data/window.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "data/revisions.hpp"
+#include "support/checks.hpp"
+
+namespace belated {
+namespace {
+
+Table<double> rows_from(const Table<double>& values, const char* kind, Index first, Index rows) {
+  if (values.cols() == 0) return Table<double>(rows, 0);
+  require(values.rows() >= first + rows, "The covariates by ", kind, " date have ", values.rows(),
+          " rows; they need ", first + rows, ".");
+  require(values.middleRows(first, rows).allFinite(), "A covariate by ", kind,
+          " date is missing or infinite; give a number for every date.");
+  return values.middleRows(first, rows);
+}
+
+}  // namespace
+
+Index usual_window(const Triangle& triangle, std::optional<Index> asked, Index days, Index others) {
+  const Index usual =
+      std::max(2 * triangle.max_delay(), triangle.step() == Step::day ? days : others);
+  const Index incomplete = std::min(triangle.max_delay(), triangle.dates());
+  require(!asked || *asked >= std::max<Index>(incomplete, 1), "window is ", asked.value_or(0),
+          ", but the last ", incomplete, " dates are incomplete. Make it at least that long.");
+  return std::min(asked.value_or(usual), triangle.dates());
+}
+
+Triangle counts_to_fit(const Triangle& triangle, Index dates, Warnings warnings) {
+  const Table<Cell> cells = triangle.cells().bottomRows(dates);
+  const Triangle window(
+      (cells.array() == Cell::masked).select(0, triangle.counts().bottomRows(dates)), cells,
+      triangle.step(), triangle.weekday(triangle.dates() - dates));
+  warn_if_sparse(window, warnings);
+  return without_downward_revisions(window, warnings);
+}
+
+Index first_drawn_date(const Triangle& triangle, const Sampling& sampling) {
+  Index drawn = std::min(triangle.max_delay(), triangle.dates());
+  if (sampling.horizons > 0) drawn = std::min(drawn, sampling.horizons);
+  return triangle.dates() - drawn;
+}
+
+Table<double> log_exposures(const Table<Cell>& cells) {
+  Table<double> logs = Table<double>::Zero(cells.rows(), cells.cols());
+  for (Index date = 0; date < cells.rows(); ++date) {
+    double waiting = 0;
+    for (Index delay = 0; delay < cells.cols(); ++delay) {
+      if (waiting > 0) logs(date, delay) = std::log(waiting + 1);
+      waiting = cells(date, delay) == Cell::closed ? waiting + 1 : 0;
+    }
+  }
+  return logs;
+}
+
+Covariates covariates_from(const Covariates& all, Index first, Index dates, Index max_delay) {
+  return {rows_from(all.by_reference, "reference", first, dates),
+          rows_from(all.by_report, "report", first, dates + max_delay)};
+}
+
+Nowcast reported_only(const Triangle& triangle, Index first_date, Index draws, Index forecast) {
+  Nowcast result;
+  result.first_date = first_date;
+  result.draws.resize(triangle.dates() + forecast - first_date, draws);
+  for (Index date = first_date; date < triangle.dates() + forecast; ++date) {
+    const double reported = date < triangle.dates() ? triangle.counts().row(date).sum() : 0;
+    result.draws.row(date - first_date).setConstant(reported);
+  }
+  return result;
+}
+
+void warn_if_sparse(const Triangle& window, Warnings warnings) {
+  constexpr double few_cases = 10;
+  // Where even delay 1 is rarer than this, delays are simply long, and an empty delay 0 is no news.
+  constexpr double usual_delay_share = 0.03;
+  const Index incomplete = std::min(window.max_delay(), window.dates());
+  if (incomplete == 0) return;
+  const auto cases = static_cast<long long>(window.counts().cwiseMax(0.0).sum());
+  const Index recent = std::min(std::max<Index>(incomplete / 2, 3), window.dates());
+  if (cases < few_cases) {
+    warnings.add("few-cases", "The last ", window.dates(), " dates hold ", cases,
+                 cases == 1 ? " case" : " cases",
+                 ", so this nowcast rests on assumptions more than on data.");
+  } else if (window.counts().bottomRows(recent).maxCoeff() <= 0) {
+    warnings.add("no-recent-cases", "No case has been reported for the last ", recent,
+                 " dates. The nowcast takes that as real; check that reporting "
+                 "has not stopped.");
+  } else if (window.counts().col(0).maxCoeff() <= 0 &&
+             window.counts().col(1).sum() > usual_delay_share * static_cast<double>(cases)) {
+    warnings.add("latest-date-unseen",
+                 "No case has been reported at delay 0, so the estimate for the latest date is an "
+                 "extrapolation from earlier ones.");
+  }
+  if (window.dates() <= window.max_delay()) {
+    warnings.add("short-history", "The data span ", window.dates(), " dates, so delays from ",
+                 window.dates(), " to ", window.max_delay(),
+                 " have never been seen, and their share is an assumption.");
+  }
+}
+
+}  // namespace belated

@@ -1,0 +1,40 @@
+#include "belated/batch.hpp"
+
+#include <new>
+
+#include "support/checks.hpp"
+#include "support/parallel.hpp"
+
+namespace belated {
+namespace {
+
+Outcome outcome_of(const Task& task, Sampling sampling) {
+  try {
+    require(task.model != nullptr && task.triangle != nullptr,
+            "The task lacks its model or its triangle; give both.");
+    sampling.stream = task.stream;
+    return task.model->nowcast(*task.triangle, sampling);
+  } catch (const Cancelled&) {
+    throw;
+  } catch (const std::invalid_argument& error) {
+    return Failure{error.what(), true};
+  } catch (const std::bad_alloc&) {
+    return Failure{"Out of memory. Ask for fewer draws, fewer threads or a shorter window."};
+  } catch (const std::exception& error) {
+    return Failure{error.what()};
+  } catch (...) {
+    return Failure{"The model threw something that is not a standard exception."};
+  }
+}
+
+}  // namespace
+
+void nowcast_each(const std::vector<Task>& tasks, const Sampling& sampling, int threads,
+                  const std::function<void(Index, Outcome)>& receive) {
+  validate(sampling);
+  parallel_for(
+      static_cast<Index>(tasks.size()), threads,
+      [&](Index index) { receive(index, outcome_of(tasks[index], sampling)); }, sampling.cancel);
+}
+
+}  // namespace belated

@@ -1,0 +1,135 @@
+#include "models/additive/layout.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace belated {
+namespace {
+
+// The delays that have an effect for each reference weekday.
+constexpr Index short_delays = 4;
+
+// Each delay's average count, carried on where none has been seen.
+Eigen::ArrayXd mean_counts(const Triangle& window) {
+  Eigen::ArrayXd means(window.max_delay() + 1);
+  for (Index delay = 0; delay < means.size(); ++delay) {
+    const auto seen = static_cast<double>(std::max<Index>(window.dates() - delay, 5));
+    means[delay] = (window.counts().col(delay).sum() + 0.1) / seen;
+  }
+  return means;
+}
+
+// Raising the reporting hazard moves cases forward: to first order, a delay's log probability
+// changes by 1 + log(the share not yet reported). These loadings average 0 over the cases.
+std::vector<double> tilt_loadings(const Triangle& window) {
+  // The last tenth is left out of the logarithm, where it would grow without bound.
+  constexpr double cut = 0.9;
+  const double mean_hazard = 1 + (1 - cut) * std::log(1 - cut) / cut;
+  const Eigen::ArrayXd means = mean_counts(window), shares = means / means.sum();
+  std::vector<double> loadings;
+  double before = 0;
+  for (const double share : shares) {
+    loadings.push_back(1 + std::log(1 - cut * (before + share / 2)) / mean_hazard);
+    before += share;
+  }
+  return loadings;
+}
+
+}  // namespace
+
+DelayKnots::DelayKnots(Index max_delay, double spacing) : positions{0} {
+  const double span = std::log1p(static_cast<double>(std::max<Index>(max_delay, 1)));
+  const double intervals = std::max(1.0, std::round(span / spacing));
+  for (double k = 1; k <= intervals; ++k) {
+    const double on_whole_delay = std::log(std::round(std::exp(span * k / intervals)));
+    if (on_whole_delay > positions.back()) positions.push_back(on_whole_delay);
+  }
+  for (Index delay = 0; delay <= max_delay; ++delay) {
+    const double at = std::log(static_cast<double>(delay + 1));
+    const auto right = std::upper_bound(positions.begin() + 1, positions.end() - 1, at);
+    delays.push_back({right - positions.begin() - 1, (at - right[-1]) / (right[0] - right[-1])});
+  }
+}
+
+Layout::Layout(const Triangle& window, Index dates, bool weekdays, Index covariates)
+    : shape_knots(window.max_delay(), 0.35),
+      drift_knots(window.max_delay(), 0.9),
+      window_(window),
+      dates_(dates),
+      knot_spacing_(window.step() == Step::day ? 7 : 3),
+      knots_(std::max<Index>(2, (dates - 2) / knot_spacing_ + 2)),
+      loadings_(tilt_loadings(window)) {
+  // In order of time, coefficients meet only their neighbours, and the normal matrix is banded.
+  std::vector<std::pair<Index, Index*>> dated;
+  const auto add_dated = [&](Columns& columns, Index count, Index first, Index spacing,
+                             Index each) {
+    columns.resize(count * each);
+    for (Index k = 0; k < count * each; ++k)
+      dated.emplace_back(first + k / each * spacing, &columns[k]);
+  };
+  const Index delays = window.max_delay() + 1,
+              first_knot = dates - 1 - (knots_ - 1) * knot_spacing_;
+  for (Columns* columns : {&level, &trend}) add_dated(*columns, dates, 0, 1, 1);
+  // A report date meets the reference dates up to max_delay before it, so it sits amid them.
+  for (Columns* columns : {&report, &pace, &tilt})
+    add_dated(*columns, dates + delays - 1, -delays / 2, 1, 1);
+  add_dated(growth, knots_, first_knot, knot_spacing_, 1);
+  add_dated(drift, knots_, first_knot, knot_spacing_, drift_knots.size());
+  std::stable_sort(dated.begin(), dated.end(),
+                   [](const auto& a, const auto& b) { return a.first < b.first; });
+  for (const auto& [date, column] : dated) *column = size_++;
+  banded_ = size_;
+
+  const auto add_undated = [&](Columns& columns, Index count) {
+    while (count-- > 0) columns.push_back(size_++);
+  };
+  const Index days = weekdays && window.step() == Step::day ? 7 : 0;
+  add_undated(delay, delays);
+  add_undated(shape, shape_knots.size());
+  add_undated(reference_weekday, days);
+  add_undated(report_weekday, days);
+  add_undated(weekday_by_delay, days * std::min(delays, short_delays));
+  add_undated(effects, covariates);
+}
+
+Between Layout::between_knots(Index date) const {
+  // Knots count back from the last date, so that it always has one.
+  const Index from_first = date + (knots_ - 1) * knot_spacing_ - (dates_ - 1);
+  const Index left = std::min(from_first / knot_spacing_, knots_ - 2);
+  return {left, static_cast<double>(from_first - left * knot_spacing_) /
+                    static_cast<double>(knot_spacing_)};
+}
+
+void Layout::add_cell(SparseRows& rows, Index date, Index lag) const {
+  rows.add(level[date], 1);
+  rows.add(delay[lag], 1);
+  rows.add(report[date + lag], 1);
+  rows.add(tilt[date + lag], loadings_[lag]);
+  if (!weekday_by_delay.empty() && lag < short_delays) {
+    rows.add(weekday_by_delay[7 * lag + window_.weekday(date)], 1);
+  }
+  const Between time = between_knots(date), across = drift_knots.delays[lag];
+  for (const Index a : {0, 1}) {
+    for (const Index b : {0, 1}) {
+      rows.add(drift[(time.left + a) * drift_knots.size() + across.left + b],
+               (a == 0 ? 1 - time.share : time.share) * (b == 0 ? 1 - across.share : across.share));
+    }
+  }
+}
+
+Eigen::VectorXd Layout::starting_coefficients() const {
+  Eigen::VectorXd start = Eigen::VectorXd::Zero(size_);
+  const Eigen::ArrayXd means = mean_counts(window_);
+  const double centre = means.log().mean();
+  for (Index lag = 0; lag < means.size(); ++lag) start[delay[lag]] = std::log(means[lag]) - centre;
+  for (Index date = 0; date < dates_; ++date) {
+    const Index row = std::min(date, window_.dates() - 1);
+    const double usual = means.head(std::min(means.size(), window_.dates() - row)).sum();
+    start[level[date]] = start[trend[date]] =
+        centre + std::log((window_.counts().row(row).sum() + 1) / (usual + 1));
+  }
+  return start;
+}
+
+}  // namespace belated

@@ -1,0 +1,207 @@
+#include "models/hazard/conditional.hpp"
+
+#include <optional>
+#include <vector>
+
+#include "belated/errors.hpp"
+
+namespace belated::hazard {
+
+Conditional::Conditional(const Problem& problem, const Poll& poll)
+    : problem_(problem), poll_(poll), density_(problem), curvature_(problem) {}
+
+bool Conditional::fit(const Vector& hyperparameters, const Vector& start) {
+  // In units of log density: the mode is then found to within 0.005 posterior SDs.
+  constexpr double tolerance = 1e-5;
+  // Where rounding stops the search sooner, this much is still harmless.
+  constexpr double harmless = 0.05;
+  constexpr int most_rounds = 200;
+  // A gradient costs far less than a factorisation, so each factor serves several steps.
+  constexpr int steps_a_round = 12;
+
+  const Objective objective = [&](const Vector& position, Vector& gradient) {
+    poll_();
+    return density_.at_position(position, gradient);
+  };
+  const Preconditioner precondition = [&](const Vector& slope) { return factor_.solve(slope); };
+  density_.set_hyperparameters(hyperparameters);
+  mode_.at = start;
+  mode_.value = objective(mode_.at, mode_.gradient);
+  if (!std::isfinite(mode_.value) || !mode_.gradient.allFinite()) {
+    throw FitError(
+        "The hazard model gives these data no probability at its starting values. Check the "
+        "priors, the generation time and the latent delay.");
+  }
+  bool moved = true;
+  for (int round = 0; round < most_rounds && (moved || round == 1); ++round) {
+    moved = factor_.ready() && ascend(objective, precondition, steps_a_round, tolerance / 4, mode_);
+    refresh_precision();
+    if (mode_.gradient.dot(precondition(mode_.gradient)) < 2 * tolerance) return true;
+  }
+  return mode_.gradient.dot(precondition(mode_.gradient)) < 2 * harmless;
+}
+
+void Conditional::refresh_precision() {
+  density_.at_position(mode_.at, mode_.gradient);
+  state_ = density_.state();
+  if (!factor_.ready() || !density_.expectation().linear()) {
+    jacobian_ = density_.expectation().jacobian();
+  }
+  matrix_ = curvature_.at(density_, {problem_, density_.hyperparameters()}, jacobian_);
+  factor_.factorise(matrix_);
+}
+
+Sparse Conditional::innovation_slopes() const {
+  Sparse differences(problem_.effects(), problem_.state_size());
+  differences.reserve(Indices::Constant(problem_.effects(), 2));
+  for (Index effect = 0; effect < problem_.effects(); ++effect) {
+    const Index previous = problem_.priors.previous[effect];
+    if (previous >= 0) differences.insert(effect, previous) = -1;
+    differences.insert(effect, effect) = 1;
+  }
+  return differences * jacobian_;
+}
+
+// The Laplace approximation is the log density at the mode less half the log determinant of the
+// precision. Its slope leaves out how the precision changes as the mode moves, as Fellner-Schall
+// updates do.
+MarginalSlope Conditional::marginal_slope() {
+  const Problem& p = problem_;
+  factor_.invert_on_pattern();
+  MarginalSlope slope{density_.by_hyperparameters(), Vector(p.hyperparameters())};
+  for (Index k = 0; k < p.hyperparameters(); ++k) {
+    slope.stiffness[k] = logarithm_curvature(density_.hyperparameters()[k], p.hyperpriors.sd[k]);
+  }
+  const Sparse slopes = innovation_slopes();
+  for (Index effect = 0; effect < p.effects(); ++effect) {
+    const Index pool = p.priors.pool[effect];
+    if (pool < 0) continue;
+    double variance = 0;
+    for (Sparse::InnerIterator a(slopes, effect); a; ++a) {
+      for (Sparse::InnerIterator b(slopes, effect); b; ++b) {
+        variance += a.value() * b.value() * factor_.covariance(a.col(), b.col());
+      }
+    }
+    const double precision = density_.prior_precisions()[effect];
+    const double distance = innovation(p.priors, state_, effect);
+    const double learnt = std::max(1 - variance * precision, 0.0);
+    slope.gradient[pool] += variance * precision;
+    slope.stiffness[pool] += 0.7 * (learnt + distance * distance * precision);
+  }
+  if (p.negative_binomial) add_overdispersion_slope(slope);
+  return slope;
+}
+
+void Conditional::add_overdispersion_slope(MarginalSlope& slope) {
+  constexpr double nudge = 1e-4;
+  const Problem& p = problem_;
+  const Index last = p.hyperparameters() - 1;
+  Vector nudged = density_.hyperparameters();
+  nudged[last] += nudge;
+  const CountDistribution distribution(p, nudged);
+  const Sparse change = curvature_.at(density_, distribution, jacobian_) - matrix_;
+  for (Index row = 0; row < change.rows(); ++row) {
+    for (Sparse::InnerIterator entry(change, row); entry; ++entry) {
+      slope.gradient[last] -= 0.5 * entry.value() / nudge * factor_.covariance(row, entry.col());
+    }
+  }
+  const Reporting& reporting = density_.reporting();
+  for (Index row = 0; row < p.rows(); ++row) {
+    for (Index delay = 0; delay < p.elapsed(row); ++delay) {
+      if (p.cells(row, delay) != Cell::observed) continue;
+      const double mean = reporting.known[row] * reporting.probability(row, delay);
+      const double excess_share = mean / (mean + distribution.phi);
+      slope.stiffness[last] += 2 * excess_share * excess_share;
+    }
+  }
+  slope.stiffness[last] += std::abs(slope.gradient[last]);
+}
+
+Conditional::Deviation Conditional::deviation(BlockRandom& random) const {
+  Vector normals(problem_.effects());
+  random.normals(normals.size(), normals.data());
+  return {jacobian_ * factor_.correlate(normals), -0.5 * normals.squaredNorm()};
+}
+
+// With few counts the posterior is skewed, and a normal about its mode lies too high. This moves
+// the normal to where the expected log density is greatest, which is the variational optimum.
+Vector Conditional::skew(BlockRandom& random) {
+  constexpr int pairs = 6;
+  constexpr int most_steps = 10;
+  std::vector<Vector> deviations;
+  for (int pair = 0; pair < pairs; ++pair) {
+    deviations.push_back(deviation(random).of_state);
+    deviations.push_back(-deviations.back());
+  }
+  Vector by_state;
+  const Objective expected = [&](const Vector& shift, Vector& gradient) {
+    const Vector centre = state_ + jacobian_ * shift;
+    Vector sum = Vector::Zero(centre.size());
+    double value = 0;
+    for (const Vector& each : deviations) {
+      poll_();
+      value += density_.at_state(centre + each, by_state);
+      sum += by_state;
+    }
+    gradient = jacobian_.transpose() * sum / (2 * pairs);
+    return value / (2 * pairs);
+  };
+  Point shift{Vector::Zero(problem_.effects()), {}};
+  shift.value = expected(shift.at, shift.gradient);
+  const Vector step = factor_.solve(shift.gradient);
+  // A step well within one SD needs no check.
+  if (step.dot(shift.gradient) < 0.25) return jacobian_ * step;
+  ascend(
+      expected, [&](const Vector& slope) { return factor_.solve(slope); }, most_steps, 0.05, shift);
+  return jacobian_ * shift.at;
+}
+
+// In a run of zeros the normal is wide, and knows nothing of the wall that the data put above it.
+// Draws far above their mean are therefore checked against the density, and redrawn if it rules
+// them out.
+Table<double> Conditional::draw(Index draws, BlockRandom& random) {
+  constexpr int most_redraws = 20;
+  const Vector mean = state_ + skew(random);
+  std::optional<double> least;
+  Table<double> states(draws, mean.size());
+  for (Index row = 0; row < draws; ++row) {
+    poll_();
+    Deviation proposal = deviation(random);
+    for (int redraw = 0; redraw < most_redraws && far_above(proposal); ++redraw) {
+      if (!least) least = least_log_weight(mean, random);
+      if (log_weight(mean, proposal) >= *least) break;
+      proposal = deviation(random);
+    }
+    states.row(row) = mean + proposal.of_state;
+  }
+  return states;
+}
+
+bool Conditional::far_above(const Deviation& deviation) const {
+  constexpr double reach = 3;  // a factor of 20 in an expected count
+  for (Index row = 0; row < problem_.rows(); row += problem_.dates()) {
+    const auto past = deviation.of_state.segment(problem_.expected_at(row), problem_.past_dates);
+    if (past.maxCoeff() > reach) return true;
+  }
+  return false;
+}
+
+double Conditional::log_weight(const Vector& mean, const Deviation& deviation) {
+  poll_();
+  Vector unused;
+  return density_.at_state(mean + deviation.of_state, unused) - deviation.log_probability;
+}
+
+// Well below the weight of a typical draw. The spread is taken from the upper half, which the wall
+// does not touch.
+double Conditional::least_log_weight(const Vector& mean, BlockRandom& random) {
+  Eigen::Array<double, 15, 1> weights;
+  for (double& weight : weights) {
+    weight = std::max(-std::numeric_limits<double>::max(), log_weight(mean, deviation(random)));
+  }
+  std::sort(weights.begin(), weights.end());
+  const double median = weights[7], spread = weights[12] - median;
+  return median - 3 * spread - 4;
+}
+
+}  // namespace belated::hazard

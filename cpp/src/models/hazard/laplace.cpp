@@ -1,0 +1,158 @@
+#include "models/hazard/laplace.hpp"
+
+#include <Eigen/Cholesky>
+#include <numeric>
+#include <vector>
+
+#include "models/hazard/conditional.hpp"
+
+namespace belated::hazard {
+namespace {
+
+using Eigen::MatrixXd;
+
+// A quasi-Newton search for the root of the marginal slope. Leaves `conditional` fitted there.
+MarginalSlope find_hyperparameters(Conditional& conditional, const Vector& start, Laplace& fit) {
+  constexpr int most_steps = 100;
+  constexpr double tolerance = 0.03;  // in posterior SDs
+  Vector& at = fit.hyperparameters;
+  bool found_mode = conditional.fit(at, start);
+  MarginalSlope slope = conditional.marginal_slope();
+  SecantMemory memory;
+  fit.converged = at.size() == 0 && found_mode;
+  for (int iteration = 0; iteration < most_steps && at.size() > 0; ++iteration) {
+    Vector step = memory.direction(slope.gradient, [&](const Vector& gradient) -> Vector {
+      return gradient.cwiseQuotient(slope.stiffness);
+    });
+    if (step.cwiseProduct(slope.gradient).cwiseAbs().maxCoeff() < tolerance * tolerance) {
+      fit.converged = found_mode;
+      break;
+    }
+    step /= std::max(1.0, step.cwiseAbs().maxCoeff());
+    const Vector mode = conditional.mode();
+    const Vector gradient = slope.gradient;
+    for (int trial = 0;; ++trial) {
+      found_mode = conditional.fit(at + step, mode);
+      slope = conditional.marginal_slope();
+      const double before = gradient.dot(step), after = slope.gradient.dot(step);
+      if (after > -0.8 * before || trial == 4) break;
+      step *= std::max(before / (before - after), 0.2);
+    }
+    at += step;
+    memory.remember(step, gradient - slope.gradient);
+  }
+  return slope;
+}
+
+// Measures the marginal's curvature by its slope some way off on either side, which also shows its
+// skew. All the SDs of a term move at once, so that more groups need no more fits.
+void measure_spread(const HyperPriors& priors, Conditional& conditional,
+                    const MarginalSlope& centre, Laplace& fit) {
+  constexpr double least_curvature = 0.25;
+  const Index size = fit.hyperparameters.size();
+  const Vector reach = 1.5 * centre.stiffness.cwiseSqrt().cwiseInverse();
+  Vector below(size), above(size);
+  MatrixXd curvature = MatrixXd::Zero(size, size);
+  for (int term = 0; term <= priors.term.maxCoeff(); ++term) {
+    const Vector step = (priors.term.array() == term).select(reach, 0.0);
+    const auto fall_at = [&](const Vector& offset) -> Vector {
+      conditional.fit(fit.hyperparameters + offset, fit.mode);
+      return centre.gradient - conditional.marginal_slope().gradient;
+    };
+    const Vector down = fall_at(-step), up = fall_at(step);
+    for (Index j = 0; j < size; ++j) {
+      if (priors.term[j] != term) continue;
+      below[j] = std::max(least_curvature, -down[j] / reach[j]);
+      above[j] = std::max(least_curvature, up[j] / reach[j]);
+      for (Index i = 0; i < size; ++i) {
+        const double share = priors.level[i] == priors.level[j] ? 0.5 : priors.level[j] < 0 ? 1 : 0;
+        const double entry = share * (up[i] - down[i]) / (2 * reach[j]);
+        curvature(i, j) += entry;
+        curvature(j, i) += entry;
+      }
+    }
+  }
+  const Vector scale = ((below + above) / 2).cwiseSqrt().cwiseInverse();
+  const MatrixXd identity = MatrixXd::Identity(size, size);
+  MatrixXd scaled = scale.asDiagonal() * curvature * scale.asDiagonal();
+  // Differences over a finite reach need not be positive definite; weaken them until safely so.
+  Eigen::LLT<MatrixXd> factor;
+  for (int attempt = 0; attempt < 100; ++attempt, scaled *= 0.8) {
+    scaled.diagonal().setOnes();
+    if (factor.compute(scaled - 0.15 * identity).info() == Eigen::Success) break;
+  }
+  const MatrixXd root = factor.compute(scaled).matrixU().solve(identity);
+  const Vector inflation = root.rowwise().norm();
+  fit.correlation_root = inflation.cwiseInverse().asDiagonal() * root;
+  fit.sd_below = inflation.cwiseQuotient(below.cwiseSqrt());
+  fit.sd_above = inflation.cwiseQuotient(above.cwiseSqrt());
+}
+
+double split_normal_quantile(double probability, double sd_below, double sd_above) {
+  const double below = sd_below / (sd_below + sd_above);
+  return probability < below ? sd_below * normal_quantile(probability / (2 * below))
+                             : -sd_above * normal_quantile((1 - probability) / (2 - 2 * below));
+}
+
+// A column a point. Each hyperparameter takes evenly spaced quantiles, in the order of correlated
+// normal scores, so that a few points represent its spread well.
+MatrixXd spread_points(const Laplace& fit, Index count, Random& random) {
+  MatrixXd scores(fit.hyperparameters.size(), count);
+  for (double& score : scores.reshaped()) score = random.normal();
+  scores = fit.correlation_root * scores;
+  MatrixXd points(scores.rows(), count);
+  std::vector<Index> order(count);
+  for (Index k = 0; k < scores.rows(); ++k) {
+    std::iota(order.begin(), order.end(), 0);
+    std::sort(order.begin(), order.end(),
+              [&](Index a, Index b) { return scores(k, a) < scores(k, b); });
+    for (Index rank = 0; rank < count; ++rank) {
+      const double probability = (static_cast<double>(rank) + 0.5) / static_cast<double>(count);
+      points(k, order[rank]) = fit.hyperparameters[k] +
+                               split_normal_quantile(probability, fit.sd_below[k], fit.sd_above[k]);
+    }
+  }
+  return points;
+}
+
+}  // namespace
+
+Laplace fit_laplace(const Problem& problem, const Vector& start, const Poll& poll) {
+  const HyperPriors& priors = problem.hyperpriors;
+  Conditional conditional(problem, poll);
+  Laplace fit;
+  fit.hyperparameters = (priors.mean.cwiseMax(0.0) + 0.25 * priors.sd.cwiseMin(1.0)).array().log();
+  const MarginalSlope slope = find_hyperparameters(conditional, start, fit);
+  fit.mode = conditional.mode();
+  fit.precision = conditional.precision();
+  fit.innovation_slopes = conditional.innovation_slopes();
+  fit.innovations.resize(problem.effects());
+  for (Index effect = 0; effect < problem.effects(); ++effect) {
+    fit.innovations[effect] = innovation(problem.priors, conditional.state(), effect);
+  }
+  if (problem.hyperparameters() > 0) measure_spread(priors, conditional, slope, fit);
+  return fit;
+}
+
+Draws draw_laplace(const Problem& problem, const Laplace& fit, Index draws, std::uint64_t seed,
+                   const Poll& poll) {
+  const Index count = std::min(draws, std::clamp<Index>(draws / 40, 20, 200));
+  Random random(seed, 0, Purpose::hazard_laplace);
+  const MatrixXd points = spread_points(fit, count, random);
+  BlockRandom blocks(random);
+  Conditional conditional(problem, poll);
+  Draws result{Table<double>(draws, problem.state_size()),
+               Table<double>(draws, problem.hyperparameters())};
+  for (Index point = 0; point < count; ++point) {
+    result.converged &= conditional.fit(points.col(point), fit.mode);
+    const Table<double> states = conditional.draw((draws - point + count - 1) / count, blocks);
+    // Interleaved, so that any run of draws is a fair sample.
+    for (Index draw = point; draw < draws; draw += count) {
+      result.states.row(draw) = states.row(draw / count);
+      result.hyperparameters.row(draw) = points.col(point);
+    }
+  }
+  return result;
+}
+
+}  // namespace belated::hazard

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstdint>
+
+#include "models/hazard/problem.hpp"
+
+namespace belated::hazard {
+
+// The Laplace approximation at the most probable hyperparameters.
+struct Laplace {
+  bool converged = true;
+  Vector hyperparameters;
+  // Their posterior is a split normal, with one SD below the mode and another above.
+  Vector sd_below, sd_above;
+  Eigen::MatrixXd correlation_root;  // times independent normals gives their normal scores
+
+  Vector mode;  // a position
+  Sparse precision;
+  // Each effect's distance from the centre of its prior, and its slopes by the position.
+  Vector innovations;
+  Sparse innovation_slopes;
+};
+
+// Draws from a posterior or a prior, a row each.
+struct Draws {
+  Table<double> states;
+  Table<double> hyperparameters;
+  bool converged = true;
+};
+
+// Integrates the effects out before it optimises the hyperparameters: the joint mode would have
+// every SD at zero. `start` is a position.
+Laplace fit_laplace(const Problem& problem, const Vector& start, const Poll& poll);
+
+// A mixture of normal approximations, each refitted at its own draw of the hyperparameters.
+Draws draw_laplace(const Problem& problem, const Laplace& fit, Index draws, std::uint64_t seed,
+                   const Poll& poll);
+
+}  // namespace belated::hazard

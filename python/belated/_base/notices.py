@@ -1,0 +1,44 @@
+"""Warnings, each with a stable code by which a pipeline can sort them: docs/warnings.md."""
+
+import sys
+import warnings
+from collections.abc import Hashable
+from pathlib import Path
+from typing import Self
+
+from .errors import BelatedWarning
+from .text import group_name
+
+
+class Notice(str):
+    """A warning as people read it, with its group's name in front. It keeps its parts."""
+
+    code: str
+    message: str
+    group: Hashable
+    """None unless the warning concerns one group among several."""
+
+    def __new__(cls, code: str, message: str, group: Hashable = None) -> Self:
+        notice = super().__new__(cls, about(group, message))
+        notice.code, notice.message, notice.group = code, message, group
+        return notice
+
+    def __reduce__(self) -> tuple[type[Self], tuple[str, str, Hashable]]:
+        return type(self), (self.code, self.message, self.group)
+
+
+def about(group: Hashable, message: str) -> str:
+    return message if group is None else f"{group_name(group)}: {message}"
+
+
+def warn(code: str, message: str, group: Hashable = None) -> None:
+    raise_notice(Notice(code, message, group))
+
+
+def raise_notice(notice: Notice) -> None:
+    """Warn at the caller's own line, however deep in the package the cause was found."""
+    package = str(Path(__file__).parents[1])
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_code.co_filename.startswith(package):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(BelatedWarning(notice), stacklevel=level)

@@ -1,0 +1,49 @@
+"""Values as people read them."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def printable(value: object) -> str:
+    """Control characters in a name would act on a terminal, and make an SVG file invalid."""
+    return "".join(each if each.isprintable() else repr(each)[1:-1] for each in str(value))
+
+
+def group_name(key: Hashable) -> str:
+    return ", ".join(map(str, key)) if isinstance(key, tuple) else str(key)
+
+
+def percent(level: float) -> str:
+    return f"{100 * level:g}%"
+
+
+def rounded(table: pd.DataFrame) -> pd.DataFrame:
+    """As text, with no more digits than a reader can use."""
+    shown = table.copy()
+    for name, column in table.items():
+        if column.dtype.kind == "f":
+            known = column.dropna()
+            digits = 0 if (known % 1 == 0).all() else 1 if known.abs().max() >= 100 else 2
+            shown[name] = column.map(f"{{:.{digits}f}}".format).where(column.notna(), "-")
+        elif column.dtype.kind == "O":
+            shown[name] = column.map(printable)
+    return shown.rename(columns=printable)
+
+
+def readable(table: pd.DataFrame) -> str:
+    return rounded(table).to_string(index=False)
+
+
+def notebook_html(heading: str, table: pd.DataFrame) -> str:
+    from html import escape
+
+    # Notebooks typeset whatever stands between dollar signs, unless told not to.
+    return (
+        f'<div class="tex2jax_ignore mathjax_ignore"><pre>{escape(heading)}</pre>'
+        f"{rounded(table).to_html(index=False, border=0)}</div>"
+    )

@@ -1,0 +1,1 @@
+"""The triangle and its history; steps, dates and groups."""

@@ -1,0 +1,196 @@
+"""Fit batches of groups on this process's threads."""
+
+from collections.abc import Generator, Hashable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import islice
+
+import numpy as np
+
+from .. import _core
+from .._base.errors import FitError
+from .._base.notices import Notice
+from .._base.progress import Advance
+from .._base.threads import helper_threads
+from .._data.groups import group_keys, group_stream
+from .._data.steps import date_range
+from .._data.triangle import Triangle
+from .._models.base import GroupModel, JointModel, Model, Request, core_triangle
+from .._results.nowcast import Nowcast
+from .._results.summaries import Keep
+
+# Enough that threads seldom wait for a batch's last group, unless its draws would fill the memory.
+_GROUPS_PER_THREAD = 64
+# At 24 MB, the allocator reuses the last batch's memory and maps no fresh pages.
+_BATCH_DRAWS = 3_000_000
+
+
+@dataclass(frozen=True)
+class Lost:
+    """A batch in which no group has a nowcast."""
+
+    triangle: Triangle
+    error: Exception
+    failures: dict[Hashable, str]
+
+    @classmethod
+    def to(cls, error: Exception, triangle: Triangle) -> "Lost":
+        return cls(triangle, error, dict.fromkeys(group_keys(triangle.groups), reason(error)))
+
+
+Part = Nowcast | Lost
+"""What came of one batch. Its warnings do not yet mention its failures."""
+
+_Task = tuple[_core.Model, _core.Triangle, int]
+_Prepared = tuple[Triangle, dict[Hashable, _Task], dict[Hashable, Exception]]
+
+
+def reason(error: Exception) -> str:
+    if isinstance(error, MemoryError):
+        return "Out of memory. Ask for fewer draws or fewer threads."
+    return str(error) if isinstance(error, ValueError | FitError) else repr(error)
+
+
+def fits_groups_apart(model: Model) -> bool:
+    """Whether a triangle's groups may be cut into batches without changing their draws."""
+    members = getattr(model, "members", {}).values()
+    return isinstance(model, GroupModel) and all(map(fits_groups_apart, members))
+
+
+def drawn_dates(triangle: Triangle, request: Request) -> int:
+    return min(request.horizons or triangle.max_delay, len(triangle.reference_dates))
+
+
+def batch_size(triangle: Triangle, request: Request) -> int:
+    affordable = _BATCH_DRAWS // max(drawn_dates(triangle, request) * request.draws, 1)
+    return request.threads * min(max(affordable // request.threads, 1), _GROUPS_PER_THREAD)
+
+
+def blank(model: Model, triangle: Triangle, request: Request, dates: int) -> Nowcast:
+    """A nowcast over so many dates, forecasts included, with nothing drawn yet."""
+    labels = triangle.reference_dates
+    reported = np.zeros((len(triangle.groups), dates), np.int64)
+    reported[:, : len(labels)] = triangle.reported
+    return Nowcast(
+        reference_dates=labels
+        if dates == len(labels)
+        else date_range(labels[0], dates, triangle.step),
+        groups=triangle.groups,
+        reported=reported,
+        _recent=np.empty((len(reported), 0, 0)),
+        step=triangle.step,
+        triangle=triangle,
+        model=model,
+        seed=request.seed,
+        fit=None,
+    )
+
+
+def run_batches(
+    model: Model, batches: Iterable[Triangle], request: Request, keep: Keep, advance: Advance
+) -> Generator[Part, None, None]:
+    """A part for each batch in turn. `advance` counts groups."""
+    if isinstance(model, JointModel):
+        parts = _run_jointly(model, iter(batches), request, advance)
+    else:
+        assert isinstance(model, GroupModel)
+        parts = _run_by_group(model, batches, request, advance)
+    return (keep.of(part) if isinstance(part, Nowcast) else part for part in parts)
+
+
+def _run_jointly(
+    model: JointModel, triangles: Iterator[Triangle], request: Request, advance: Advance
+) -> Iterator[Part]:
+    def run(triangle: Triangle, threads: int = 1) -> Part:
+        try:
+            return model._nowcast(triangle, replace(request, threads=threads))
+        except Exception as error:
+            return Lost.to(error, triangle)
+
+    while together := list(islice(triangles, request.threads)):
+        with helper_threads(len(together) - 1) as helpers:
+            others = [helpers.submit(run, triangle) for triangle in together[1:]]
+            parts = [run(together[0], request.threads - len(others))]
+            parts += [other.result() for other in others]
+        advance(sum(len(triangle.groups) for triangle in together))
+        yield from parts
+
+
+def _run_by_group(
+    model: GroupModel, batches: Iterable[Triangle], request: Request, advance: Advance
+) -> Iterator[Part]:
+    """Small batches, such as the dates of one series, go to the core together."""
+    waiting: list[_Prepared] = []
+    tasks: list[_Task] = []
+
+    def run_waiting() -> Iterator[Part]:
+        results = _core.run(
+            tasks, request.draws, request.seed, request.horizons, request.threads, advance
+        )
+        for triangle, own_tasks, errors in waiting:
+            advance(len(errors))
+            own = dict(zip(own_tasks, results, strict=False))
+            del results[: len(own)]
+            yield _assemble(model, triangle, request, own, errors)
+        waiting.clear()
+        tasks.clear()
+
+    for triangle in batches:
+        waiting.append(_prepare(model, triangle, request))
+        tasks += waiting[-1][1].values()
+        if sum(len(each[0].groups) for each in waiting) >= batch_size(triangle, request):
+            yield from run_waiting()
+    yield from run_waiting()
+
+
+def _prepare(model: GroupModel, triangle: Triangle, request: Request) -> _Prepared:
+    keys = group_keys(triangle.groups)
+    try:
+        compiled = model._compile(triangle, request)
+    except Exception as error:
+        return triangle, {}, dict.fromkeys(keys, error)
+    tasks, errors = {}, {}
+    for group, key in enumerate(keys):
+        try:
+            tasks[key] = compiled, core_triangle(triangle, group), group_stream(key)
+        except Exception as error:
+            errors[key] = error
+    return triangle, tasks, errors
+
+
+def _assemble(
+    model: GroupModel,
+    triangle: Triangle,
+    request: Request,
+    results: dict[Hashable, _core.Nowcast | _core.Failure],
+    errors: dict[Hashable, Exception],
+) -> Part:
+    done, fits = {}, {}
+    for key, result in results.items():
+        if isinstance(result, _core.Failure):
+            errors[key] = (ValueError if result.bad_input else FitError)(result.reason)
+            continue
+        try:
+            fits[key] = model._describe(result.fit, triangle)
+            done[key] = result
+        except Exception as error:
+            errors[key] = error
+
+    keys = group_keys(triangle.groups)
+    failures = {key: reason(errors[key]) for key in keys if key in errors}
+    if not done:
+        return Lost(triangle, errors[keys[0]], failures)
+    # An ensemble may forecast further for a group in which one of its members failed.
+    shortest = min(done.values(), key=lambda each: len(each.draws))
+    rows = len(shortest.draws)
+    unknown = np.broadcast_to(np.nan, shortest.draws.shape)
+    return replace(
+        blank(model, triangle, request, shortest.first_date + rows),
+        _recent=np.stack([done[key].draws[:rows] if key in done else unknown for key in keys]),
+        fit=fits[None] if triangle.groups.columns.empty else fits,
+        warnings=tuple(
+            Notice(code, text, key)
+            for key, each in done.items()
+            for code, text in zip(each.warning_codes, each.warnings, strict=True)
+        ),
+        failures=failures,
+    )

@@ -1,0 +1,123 @@
+"""Cut triangles into batches of groups, have them fitted, and join their parts again."""
+
+from collections import deque
+from collections.abc import Hashable, Iterable, Iterator
+from concurrent.futures import Executor
+from contextlib import closing
+from dataclasses import replace
+from itertools import chain
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._base.limits import check_draws
+from .._base.notices import Notice
+from .._base.progress import Advance
+from .._data.triangle import Triangle
+from .._models.base import GroupModel, Model, Request
+from .._results.nowcast import Nowcast
+from .._results.summaries import Keep
+from .batches import (
+    Lost,
+    Part,
+    batch_size,
+    blank,
+    drawn_dates,
+    fits_groups_apart,
+    run_batches,
+)
+from .executors import job_size, run_jobs
+
+Outcome = Nowcast | Exception
+"""A nowcast, or the error that cost all of its groups theirs."""
+
+
+def run_model(
+    model: Model,
+    triangles: Iterable[Triangle],
+    request: Request,
+    advance: Advance,
+    keep: Keep,
+    executor: Executor | None,
+) -> Iterator[Outcome]:
+    """An outcome for each triangle in turn, however it was cut up. `advance` counts groups."""
+    begun: deque[Triangle] = deque()
+
+    def batches() -> Iterator[Triangle]:
+        for triangle in triangles:
+            groups = size = len(triangle.groups)
+            if fits_groups_apart(model):
+                size = min((batch_size if executor is None else job_size)(triangle, request), size)
+            if isinstance(model, GroupModel):
+                held = groups if keep.levels is None and not keep.total else size
+                check_draws(held, drawn_dates(triangle, request), request.draws)
+            begun.append(triangle)
+            for first in range(0, groups, size):
+                yield triangle if size == groups else triangle._select(slice(first, first + size))
+
+    if executor is None:
+        parts = run_batches(model, batches(), request, keep, advance)
+    else:
+        parts = run_jobs(executor, model, batches(), request, keep, advance)
+    with closing(parts):
+        for part in parts:
+            triangle = begun.popleft()
+            if len(part.triangle.groups) < len(triangle.groups):
+                part = _join(triangle, chain([part], parts), request, keep)
+            yield part.error if isinstance(part, Lost) else _finish(part, model, triangle)
+
+
+def _finish(result: Nowcast, model: Model, triangle: Triangle) -> Nowcast:
+    lost = [Notice("no-nowcast", f"No nowcast. {why}", key) for key, why in result.failures.items()]
+    # A worker in another process sends back copies of the model and the triangle.
+    return replace(result, model=model, triangle=triangle, warnings=(*lost, *result.warnings))
+
+
+def _join(triangle: Triangle, parts: Iterator[Part], request: Request, keep: Keep) -> Part:
+    """Take the triangle's parts, and let each go as soon as it is copied."""
+    held = "_recent" if keep.levels is None else "_statistics"
+    groups = len(triangle.groups)
+    example: Nowcast | None = None
+    error: Exception | None = None
+    values: NDArray[np.float64] = np.empty(0)
+    failures: dict[Hashable, str] = {}
+    fits: dict[Hashable, Any] = {}
+    warnings: list[str] = []
+    lost: list[slice] = []
+    rows = slice(0, 0)
+    while rows.stop < groups:
+        part = next(parts)
+        rows = slice(rows.stop, rows.stop + len(part.triangle.groups))
+        failures.update(part.failures)
+        if isinstance(part, Lost):
+            error = error or part.error
+            lost.append(slice(None) if keep.total else rows)
+            continue
+        own = getattr(part, held)
+        if example is None:
+            example, values = part, np.zeros((1 if keep.total else groups, *own.shape[1:]))
+        elif own.shape[1] < values.shape[1]:
+            # As within a batch, keep only the forecasts that all groups have.
+            example, values = part, values[:, : own.shape[1]]
+        values[slice(None) if keep.total else rows] += own[:, : values.shape[1]]
+        warnings += part.warnings
+        if keep.fit and keep.levels is None:
+            fits.update(part.fit)
+
+    if example is None:
+        assert error is not None
+        return Lost(triangle, error, failures)
+    for rows in lost:
+        values[rows] = np.nan
+    dates = len(example.reference_dates) + keep.rolling - 1
+    axes = keep.sums(blank(example.model, triangle, request, dates))
+    joined: dict[str, Any] = {held: values, **({"fit": fits} if fits else {})}
+    return replace(
+        example,
+        groups=axes.groups,
+        reported=axes.reported,
+        warnings=tuple(warnings),
+        failures=failures,
+        **joined,
+    )

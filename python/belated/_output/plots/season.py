@@ -1,0 +1,113 @@
+"""A season's curve, with its onset and offset."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import PercentFormatter
+from numpy.typing import ArrayLike
+
+from ..._base.arguments import check_choice
+from ..._base.text import percent
+from . import style
+from .panels import Groups, choose_groups, draw_panels, titles_of
+
+if TYPE_CHECKING:
+    from ..._season import Season
+
+_SAMPLED_CURVES = 5
+_COLOURS = {"Onset": style.RED, "Offset": style.GREEN}
+_LINES = {"Onset": "--", "Offset": "-."}
+
+
+def plot_season(
+    season: Season, kind: str, onset: float, offset: float, groups: Groups, ax: Any
+) -> Any:
+    check_choice("kind", kind, ("curve", "cumulative", "draws", "outcomes"))
+    sizes = [0 if part is None else part.series.counts.sum() for part in season._parts]
+    rows, note = choose_groups(season.groups, groups, sizes)
+
+    def draw(panel: Axes, number: int) -> None:
+        if (part := season._parts[rows[number]]) is None:
+            panel.set_axis_off()
+            style.say(panel, "No fit")
+            return
+        # Outcomes are measured for every group of a season, so take this one out.
+        one = replace(season, _groups=pd.DataFrame(index=range(1)), _parts=[part], _tabulated=[])
+        limits = {"Onset": one.onset(onset), "Offset": one.offset(offset)}
+        curve = one.cumulative(relative=True) if kind == "cumulative" else one.curve()
+        x = _positions(curve["time"])
+        if kind == "outcomes":
+            _histograms(panel, limits)
+        elif kind == "draws":
+            _counts(panel, one, _sampled_curves(panel, one, x, limits))
+        else:
+            _band(panel, x, curve, limits, season.level)
+            if kind == "curve":
+                _counts(panel, one, min(curve["upper"].max(), 4 * curve["median"].max()))
+            else:
+                panel.set(ylim=(0, 1.02), ylabel="Share of the season's cases")
+                panel.yaxis.set_major_formatter(PercentFormatter(1))
+        if curve["time"].dtype.kind == "M":
+            # Folded seasons stand for every year.
+            style.date_axis(panel, x[0], x[-1], years=part.period is None)
+        else:
+            panel.set(xlim=(x[0], x[-1]), xlabel="Time")
+        style.rule(panel)
+
+    return draw_panels(ax, titles_of(season.groups, rows), draw, note)
+
+
+def _positions(times: ArrayLike) -> style.Floats:
+    values = np.asarray(times)
+    return style.positions(values) if values.dtype.kind in "MO" else values.astype(np.float64)
+
+
+def _counts(panel: Axes, season: Season, top: float) -> None:
+    seen = season.observed
+    marks: dict[str, Any] = {"color": style.INK, "markersize": 3, "alpha": 0.7, "clip_on": False}
+    panel.plot(_positions(seen["time"]), seen["rate"], "o", label="Observed", **marks)
+    top = max(top, seen["rate"].max())
+    if (seen["exposure"] == 1).all():
+        style.count_axis(panel, "Cases", top)
+    else:
+        panel.set(ylim=(0, 1.06 * top), ylabel="Cases a unit of exposure")
+
+
+def _band(
+    panel: Axes, x: style.Floats, curve: pd.DataFrame, limits: dict[str, Any], level: float
+) -> None:
+    panel.plot(x, curve["median"], color=style.BLUE, label="Fitted curve")
+    label = f"{percent(level)} interval"
+    style.band(panel, x, curve["lower"], curve["upper"], color=style.BLUE, label=label)
+    for name, estimate in limits.items():
+        median, lower, upper = _positions([estimate.median, estimate.lower, estimate.upper])
+        panel.axvline(median, color=_COLOURS[name], linestyle=_LINES[name], label=name)
+        panel.axvspan(lower, upper, color=_COLOURS[name], alpha=0.15, linewidth=0)
+
+
+def _sampled_curves(panel: Axes, season: Season, x: style.Floats, limits: dict[str, Any]) -> float:
+    """Gives their highest point."""
+    _, _, curves = next(season._curves())
+    heights = curves.heights(curves.times())[:, :_SAMPLED_CURVES]
+    panel.plot(x, heights, color=style.BLUE, linewidth=0.9)[0].set_label("Sampled curves")
+    for name, estimate in limits.items():
+        times = _positions(estimate.draws[:_SAMPLED_CURVES])
+        line: dict[str, Any] = {"colors": _COLOURS[name], "linestyles": _LINES[name]}
+        across = panel.get_xaxis_transform()
+        panel.vlines(times, 0, 1, transform=across, linewidth=0.8, label=name, **line)
+    return float(heights.max())
+
+
+def _histograms(panel: Axes, limits: dict[str, Any]) -> None:
+    for name, estimate in limits.items():
+        density, edges = np.histogram(_positions(estimate.draws), 30, density=True)
+        hatch = "////" if name == "Offset" else None
+        panel.stairs(
+            density, edges, fill=True, color=_COLOURS[name], alpha=0.7, hatch=hatch, label=name
+        )
+    panel.set_ylabel("Density")

@@ -1,0 +1,133 @@
+"""How the model did on recent dates of the same data."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..._base.errors import BelatedWarning, FitError
+from ..._data.triangle import Triangle
+from ..._data.triangle_text import counted
+from ..._evaluation import Backtest, backtest
+from ..._models.base import JointModel
+from ..._results.nowcast import Nowcast
+from ..plots.panels import largest
+from .words import long_date
+
+# The effort is set by counts and not by the clock, so that a repeated run gives the same page.
+_USUAL_DATES = 20
+_MOST_FITS = 40
+_MOST_GROUPS = 4
+_JOINT_DATES = 5
+_MOST_DRAWS = 1000
+_FEWEST_KNOWN_DATES = 7
+_LOW_COVERAGE, _LARGE_BIAS = 0.75, 0.3
+
+
+@dataclass(frozen=True)
+class Check:
+    sentences: list[str]
+    backtest: Backtest | None = None
+    doubts: tuple[str, ...] = ()
+    """What a reader of the estimates must know."""
+
+
+def check_model(result: Nowcast, shown: list[int], dates: int | None, threads: int | None) -> Check:
+    """`shown` are the rows of the triangle's groups that the page has figures of."""
+    triangle, scope = result.triangle, []
+    sums = dict(result._derivation)
+    rollings = [options["window"] for method, options in result._derivation if method == "rolling"]
+    rolling = rollings[0] if len(rollings) == 1 and "resample" not in sums else 1
+    total, groups = "total" in sums, len(triangle.groups)
+    if dates == 0:
+        return Check(["The model was not tried on past dates, as none were asked for."])
+    if getattr(result.model, "include_missing", False):
+        return Check(["Cases with no reference date have no final count to check against."])
+
+    apart = isinstance(result.fit, Mapping)
+    if dates is None and isinstance(result.model, JointModel):
+        if getattr(result.model, "method", None) == "nuts" or groups > _MOST_GROUPS:
+            return Check(
+                [
+                    "This model is slow to refit, so it is checked only on request: give "
+                    "check_dates (--check-dates)."
+                ]
+            )
+        dates = _JOINT_DATES
+    if apart and groups > _MOST_GROUPS and not (total and (dates or groups <= 2 * _MOST_GROUPS)):
+        sizes = triangle.reported[shown].sum(axis=1)
+        rows = np.array(shown)[largest(sizes, _MOST_GROUPS)]
+        triangle, total = triangle._select(rows), False  # type: ignore[arg-type]
+        scope.append(f"It covers {len(rows)} of the {groups:,} groups, each on its own.")
+    nows = _past_dates(
+        triangle, dates or min(_USUAL_DATES, _MOST_FITS // len(triangle.groups)), rolling
+    )
+    if nows.empty:
+        return Check(
+            [
+                "The data are too short to try the model on past dates: a date's final count is "
+                f"known only {counted(triangle.max_delay, triangle.step)} later."
+            ]
+        )
+    try:
+        # Past nowcasts' warnings are not about today's. Their number goes in the page.
+        with warnings.catch_warnings(action="ignore", category=BelatedWarning):
+            past = backtest(
+                triangle,
+                result.model,
+                nows,
+                rolling=rolling,
+                total=total,
+                draws=min(result._recent.shape[2], _MOST_DRAWS),
+                seed=result.seed,
+                threads=threads,
+            )
+    except (ValueError, FitError) as error:
+        return Check([f"The model could not be tried on past dates. {error}"])
+    if past.table.empty:
+        return Check(["The model could not be tried on past dates: a fit failed on each."])
+    return _verdict(past, triangle, rolling, scope)
+
+
+def _past_dates(triangle: Triangle, count: int, rolling: int) -> pd.DatetimeIndex:
+    """The latest whose truth is complete. In long data every second day, to cover more time."""
+    dates = triangle.report_dates
+    dates = dates[_FEWEST_KNOWN_DATES + rolling - 2 : max(len(dates) - triangle.max_delay, 0)]
+    every = 2 if triangle.step == "day" and len(dates) >= 2 * count + triangle.max_delay else 1
+    return dates[::-every][:count]
+
+
+def _verdict(past: Backtest, triangle: Triangle, rolling: int, scope: list[str]) -> Check:
+    table, scores, step = past.table, past.scores().iloc[0], triangle.step
+    uncorrected = (table["observed"] - table["reported"]).abs().mean()
+    target = f"{rolling}-{step} sums" if rolling > 1 else f"counts by {step}"
+    horizons = int(table["horizon"].max()) + 1
+    sentences = [
+        f"The model was run again as of {counted(table['now'].nunique(), 'earlier date')}, from "
+        f"{long_date(table['now'].min())} to {long_date(table['now'].max())}, on only what had "
+        f"been reported by each. Its {target} for the last {counted(horizons, step)} were "
+        "compared with the final counts.",
+        *scope,
+        f"The 90% intervals held the final count {scores['coverage_90']:.0%} of the time, and the "
+        f"50% intervals {scores['coverage_50']:.0%}. The median missed by "
+        f"{scores['absolute_error']:,.1f} cases on average; the counts reported at the time "
+        f"missed by {uncorrected:,.1f}.",
+    ]
+    if len(past.failures):
+        sentences.append(f"Left out: {counted(len(past.failures), 'fit')} that failed.")
+    if past.warnings:
+        sentences.append(f"Those runs gave {counted(len(past.warnings), 'warning')}.")
+    doubts = []
+    if scores["coverage_90"] < _LOW_COVERAGE:
+        doubts.append(
+            f"On past dates the 90% intervals held only {scores['coverage_90']:.0%} of the final "
+            "counts, so today's may be too narrow."
+        )
+    if abs(scores["bias"]) > _LARGE_BIAS:
+        side = "high" if scores["bias"] > 0 else "low"
+        doubts.append(f"On past dates the estimates tended to be too {side}.")
+    if scores["absolute_error"] > uncorrected > 0:
+        doubts.append("On past dates the estimates missed by more than the uncorrected counts did.")
+    return Check(sentences, past, tuple(doubts))

@@ -1,0 +1,1 @@
+"""What a model gives: joint draws, their sums and their summaries."""

@@ -1,0 +1,96 @@
+"""A nowcast in words."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from .._base.text import printable
+from .._data.steps import Days, day_numbers, first_days, period_numbers
+from .._data.triangle import Triangle
+from .._data.triangle_text import counted
+from .nowcast import Nowcast
+
+_MOST_ROWS = 6
+
+
+def summed_steps(result: Nowcast) -> int:
+    """How many of its own steps each of the result's values spans."""
+    steps = 1
+    for method, options in result._derivation:
+        if method == "rolling":
+            steps += options["window"] - 1
+        elif method == "resample":
+            steps = 1
+    return steps
+
+
+def count_label(result: Nowcast) -> str:
+    steps = summed_steps(result)
+    return f"Cases a {result.step}" if steps == 1 else f"Cases in {steps} {result.step}s"
+
+
+def last_past_row(result: Nowcast) -> int:
+    """The latest date that is no forecast; -1 if all are."""
+    latest = result.triangle.reference_dates[-1]
+    return int(result.reference_dates.searchsorted(latest, side="right")) - 1
+
+
+def weeks_are_labels(triangle: Triangle) -> bool:
+    """The data gave one date for each week, which may be its first day or its last."""
+    label = day_numbers(triangle.reference_dates[-1:])[0]
+    dated_once = triangle._report_days()[-1] == label == triangle._period_starts()[-1]
+    return bool(triangle.step == "week" and dated_once and not triangle.unfinished)
+
+
+def last_report_day(triangle: Triangle) -> int:
+    if weeks_are_labels(triangle):
+        return int(triangle._report_days()[-1])
+    return triangle._last_day()
+
+
+def last_days(result: Nowcast) -> Days:
+    """The last day of each date's day, week or month, or the label where that is unknown."""
+    labels, history = day_numbers(result.reference_dates), result.triangle._history
+    if result.step == "month":
+        return first_days(period_numbers(labels, "month") + 1, "month") - 1
+    if result.step == "day" or weeks_are_labels(result.triangle):
+        return labels
+    return labels + 6 - (history.label_offset if history else 0)
+
+
+def heading(result: Nowcast) -> str:
+    dates, groups = result.reference_dates, result.groups
+    facts = [
+        f"Nowcast of {counted(len(dates), result.step)} "
+        f"({dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d})",
+        f"now {result.triangle.now:%Y-%m-%d}",
+    ]
+    if (steps := summed_steps(result)) > 1:
+        facts.append(f"{steps}-{result.step} sums")
+    if not groups.columns.empty:
+        by = ", ".join(map(printable, groups.columns))
+        facts.append(f"{counted(len(groups), 'group')} by {by}")
+    elif not result.triangle.groups.columns.empty:
+        facts.append(f"total of {counted(len(result.triangle.groups), 'group')}")
+    run = [repr(result.model), counted(result._recent.shape[2], "draw"), f"seed {result.seed}"]
+    if result.failures:
+        run.append(f"{counted(len(result.failures), 'group')} failed")
+    if result.warnings:
+        run.append(counted(len(result.warnings), "warning"))
+    shown = "" if len(groups) <= _MOST_ROWS else f" of the first {_MOST_ROWS} groups"
+    return f"{', '.join(facts)}\n{', '.join(run)}\nThe latest{shown}, with 90% intervals:"
+
+
+def latest_rows(result: Nowcast) -> pd.DataFrame:
+    """A few rows of the summary, at a cost that does not grow with the result."""
+    groups = result.groups[:_MOST_ROWS]
+    few = replace(
+        result,
+        groups=groups,
+        reported=result.reported[:_MOST_ROWS],
+        _recent=result._recent[:_MOST_ROWS],
+    )
+    stop = max(last_past_row(result), 0) + 1
+    dates = result.reference_dates[:stop][-(_MOST_ROWS // len(groups)) :]
+    summary = few.summary()
+    return summary[summary["reference_date"].isin(dates)].drop(columns="mean")
