@@ -117,9 +117,9 @@ def test_all_shapes_give_one_triangle(seed, groups, dates, max_delay, mean, back
         assert triangle.groups.region.tolist() == ["007", "NA", "north"][:groups]
         accounts.append(triangle.account)
         assert accounts[-1] == accounts[0], name
-    total, *fates = accounts[0].values()
-    assert total == sum(fates) == np.nansum(cube)
-    assert fates[0] == expected.sum()
+    total, *statuses = accounts[0].values()
+    assert total == sum(statuses) == np.nansum(cube)
+    assert statuses[0] == expected.sum()
     matrix = belated.read(cube, max_delay, start=FIRST, now=span["now"])
     np.testing.assert_array_equal(matrix.counts[:, skipped:], expected)
 
@@ -140,28 +140,28 @@ def test_each_case_is_used_or_set_aside_for_its_reason(rows, max_delay, start, n
     rows = [(10, 11, 500), (11, 12, 1), *rows]
     table = pd.DataFrame([(day(a), day(b), n) for a, b, n in rows], columns=[*DATES, "count"])
     triangle = belated.read(table, max_delay, start=day(start), now=day(now), backlog=False)
-    fates, counts = Counter(), np.zeros((now - start + 1, max_delay + 1), int)
+    statuses, counts = Counter(), np.zeros((now - start + 1, max_delay + 1), int)
     for reference, report, cases in rows:
         if report is None:
-            fate = "missing report date"
+            status = "missing report date"
         elif report > now:
-            fate = "after now"
+            status = "after now"
         elif reference is None:
-            fate = "before start" if report < start else "missing reference date"
+            status = "before start" if report < start else "missing reference date"
         elif report < reference:
-            fate = "reported before its reference date"
+            status = "reported before its reference date"
         elif reference < start:
-            fate = "before start"
+            status = "before start"
         elif report - reference > max_delay:
-            fate = "later than max_delay"
+            status = "later than max_delay"
         else:
-            fate = "used"
+            status = "used"
             counts[reference - start, report - reference] += cases
-        fates.update({fate: cases, "given": cases})
-    assert triangle.account == {fate: fates[fate] for fate in triangle.account}
+        statuses.update({status: cases, "given": cases})
+    assert triangle.account == {status: statuses[status] for status in triangle.account}
     np.testing.assert_array_equal(triangle.counts[0], counts)
     undated = triangle._missing_reference
-    assert (0 if undated is None else undated.sum()) == fates["missing reference date"]
+    assert (0 if undated is None else undated.sum()) == statuses["missing reference date"]
 
 
 def test_every_container_gives_one_triangle(tmp_path):
@@ -331,6 +331,8 @@ def test_a_faulty_matrix_is_refused(matrix, message):
 def test_published_files_read_directly(shared, name, options, step, column):
     table = pd.read_csv(shared / "data" / name, sep="\t" if name.endswith("tsv") else ",")
     triangle = belated.read(shared / "data" / name, **options)
-    total, *fates = triangle.account.values()
-    assert total == sum(fates) == (table.filter(like=column).sum().sum() if column else len(table))
-    assert (triangle.step, triangle.reported.sum()) == (step, fates[0])
+    total, *statuses = triangle.account.values()
+    assert (
+        total == sum(statuses) == (table.filter(like=column).sum().sum() if column else len(table))
+    )
+    assert (triangle.step, triangle.reported.sum()) == (step, statuses[0])

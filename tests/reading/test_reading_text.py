@@ -295,7 +295,7 @@ def test_damaged_files_give_a_sound_triangle_or_a_data_error(data, edits, by, st
         data = data[:place] + splinter + data[place + length :]
     with suppress(DataError):
         triangle = read_text(data, None, by=by, step=step)
-        total, *fates = triangle.account.values()
-        assert total == sum(fates)
-        assert triangle.reported.sum() == fates[0]
+        total, *statuses = triangle.account.values()
+        assert total == sum(statuses)
+        assert triangle.reported.sum() == statuses[0]
         assert repr(triangle).startswith("Triangle")

@@ -4,8 +4,8 @@ import tracemalloc
 import pytest
 
 import belated
-from belated._engine.run import nowcast_keeping
-from belated._results.summaries import Keep
+from belated._engine.run import reduced_nowcast
+from belated._results.summaries import Reduction
 from support.bulk import QUICK, SAMPLING, assert_same, many_groups, spoil
 
 pytestmark = pytest.mark.filterwarnings("ignore::belated.BelatedWarning")
@@ -64,7 +64,7 @@ def test_other_levels_are_refused(brief):
 
 def test_sums_taken_by_batch_equal_those_of_the_whole(whole):
     def keeping(triangle, **options):
-        return nowcast_keeping(Keep(**options), triangle, MODEL, threads=1, **SAMPLING)
+        return reduced_nowcast(Reduction(**options), triangle, MODEL, threads=1, **SAMPLING)
 
     rolled = keeping(whole.triangle, rolling=7, levels=LEVELS)
     assert rolled.summary().equals(whole.rolling(7).summary())

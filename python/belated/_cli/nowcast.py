@@ -80,9 +80,9 @@ def nowcast(
       belated nowcast cases.csv --now 2024-03-01 --hindsight -o nowcast.png
       belated nowcast cases.csv --model pspline --plot delays -o delays.pdf
     """
-    from .._engine.run import nowcast_keeping
+    from .._engine.run import reduced_nowcast
     from .._results.nowcast import interval_levels
-    from .._results.summaries import Keep
+    from .._results.summaries import Reduction
 
     page = output if output is not None and output.suffix.lower() == ".html" else None
     refuse_unused(page is not None, "-o report.html", title=title, check_dates=check_dates)
@@ -97,8 +97,8 @@ def nowcast(
     # A table needs no draws, so it takes little memory however many groups there are.
     needs_draws = total or page or is_picture(output)
     levels = None if needs_draws else interval_levels(level)
-    keep = Keep(rolling or 1, total, fit=bool(page or kind), levels=levels)
-    result = nowcast_keeping(keep, triangle, model, **sampling)
+    reduction = Reduction(rolling or 1, total, fit=bool(page or kind), levels=levels)
+    result = reduced_nowcast(reduction, triangle, model, **sampling)
 
     if page:
         from .._output.report import Options, write_report

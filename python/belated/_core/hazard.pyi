@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
 
-from .._hazard import problem
+from .._models.hazard import problem
 from . import Triangle
 
 _Floats = NDArray[np.float64]

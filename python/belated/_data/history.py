@@ -12,7 +12,7 @@ from .schedule import Schedule
 from .steps import Days
 
 
-class Fate(IntEnum):
+class CaseStatus(IntEnum):
     """What became of a case."""
 
     USED = 0
@@ -24,7 +24,7 @@ class Fate(IntEnum):
     BEFORE_START = 6
 
 
-FATE_NAMES = (
+STATUS_NAMES = (
     "used",
     "missing reference date",
     "missing report date",
@@ -46,7 +46,7 @@ class History:
     first_row: NDArray[np.int64]
     """Where the triangle started at that time; past the step itself if nothing was yet known."""
     ledger: NDArray[np.int64]
-    """Fate x report step, and a last column for cases with no report date up to now."""
+    """CaseStatus x report step, and a last column for cases with no report date up to now."""
     given: int
     schedule: Schedule
     label_offset: int = 0
@@ -57,12 +57,12 @@ class History:
 
     def between(self, first: int, stop: int) -> History:
         """What was known at step `stop - 1`, when row `first` was the start."""
-        ledger = np.zeros((len(Fate), stop - first + 1), np.int64)
+        ledger = np.zeros((len(CaseStatus), stop - first + 1), np.int64)
         ledger[:, :-1] = self.ledger[:, first:stop]
         if first:
             earlier = self.ledger[:, :first].sum(axis=1)
-            earlier[Fate.BEFORE_START] += earlier[Fate.MISSING_REFERENCE]
-            earlier[Fate.MISSING_REFERENCE] = 0
+            earlier[CaseStatus.BEFORE_START] += earlier[CaseStatus.MISSING_REFERENCE]
+            earlier[CaseStatus.MISSING_REFERENCE] = 0
             ledger[:, 0] += earlier
         return History(
             report_days=self.report_days[first:stop],

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from .date_text import check_date, last_days
 from .groups import group_keys
-from .history import FATE_NAMES, History
+from .history import STATUS_NAMES, History
 from .steps import Days, Step, day_numbers, day_text, to_date, to_dates
 
 Scalar = TypeVar("Scalar", bound=np.generic)
@@ -70,9 +70,9 @@ class Triangle:
         """The cases `"given"`, those `"used"`, and the rest by why they were set aside."""
         if self._history is None:
             used = int(self.reported.sum())
-            return {"given": used, **dict.fromkeys(FATE_NAMES, 0), "used": used}
-        fates = self._history.ledger.sum(axis=1).tolist()
-        return {"given": self._history.given, **dict(zip(FATE_NAMES, fates, strict=True))}
+            return {"given": used, **dict.fromkeys(STATUS_NAMES, 0), "used": used}
+        statuses = self._history.ledger.sum(axis=1).tolist()
+        return {"given": self._history.given, **dict(zip(STATUS_NAMES, statuses, strict=True))}
 
     def as_of(self, now: object) -> Triangle:
         """The triangle as it stood on an earlier date, with the same groups and `max_delay`.

@@ -12,9 +12,9 @@ def describe(triangle: Triangle) -> str:
     width = max(len(f"{cases:,}") for cases in (given, *account.values()))
     lines = [_heading(triangle), f"  {given:>{width},} cases given"]
     lines += [
-        f"  {cases:>{width},} {fate if fate == 'used' else 'set aside: ' + fate}"
-        for fate, cases in account.items()
-        if cases or fate == "used"
+        f"  {cases:>{width},} {status if status == 'used' else 'set aside: ' + status}"
+        for status, cases in account.items()
+        if cases or status == "used"
     ]
     notes = [*(triangle._history.notes if triangle._history else ()), *_cell_notes(triangle)]
     if triangle.unfinished:

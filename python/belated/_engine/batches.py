@@ -16,7 +16,7 @@ from .._data.steps import date_range
 from .._data.triangle import Triangle
 from .._models.base import GroupModel, JointModel, Model, Request, core_triangle
 from .._results.nowcast import Nowcast
-from .._results.summaries import Keep
+from .._results.summaries import Reduction
 
 # Enough that threads seldom wait for a batch's last group, unless its draws would fill the memory.
 _GROUPS_PER_THREAD = 64
@@ -25,7 +25,7 @@ _BATCH_DRAWS = 3_000_000
 
 
 @dataclass(frozen=True)
-class Lost:
+class FailedBatch:
     """A batch in which no group has a nowcast."""
 
     triangle: Triangle
@@ -33,11 +33,11 @@ class Lost:
     failures: dict[Hashable, str]
 
     @classmethod
-    def to(cls, error: Exception, triangle: Triangle) -> "Lost":
+    def because(cls, error: Exception, triangle: Triangle) -> "FailedBatch":
         return cls(triangle, error, dict.fromkeys(group_keys(triangle.groups), reason(error)))
 
 
-Part = Nowcast | Lost
+Part = Nowcast | FailedBatch
 """What came of one batch. Its warnings do not yet mention its failures."""
 
 _Task = tuple[_core.Model, _core.Triangle, int]
@@ -86,7 +86,11 @@ def blank(model: Model, triangle: Triangle, request: Request, dates: int) -> Now
 
 
 def run_batches(
-    model: Model, batches: Iterable[Triangle], request: Request, keep: Keep, advance: Advance
+    model: Model,
+    batches: Iterable[Triangle],
+    request: Request,
+    reduction: Reduction,
+    advance: Advance,
 ) -> Generator[Part, None, None]:
     """A part for each batch in turn. `advance` counts groups."""
     if isinstance(model, JointModel):
@@ -94,7 +98,7 @@ def run_batches(
     else:
         assert isinstance(model, GroupModel)
         parts = _run_by_group(model, batches, request, advance)
-    return (keep.of(part) if isinstance(part, Nowcast) else part for part in parts)
+    return (reduction.of(part) if isinstance(part, Nowcast) else part for part in parts)
 
 
 def _run_jointly(
@@ -104,7 +108,7 @@ def _run_jointly(
         try:
             return model._nowcast(triangle, replace(request, threads=threads))
         except Exception as error:
-            return Lost.to(error, triangle)
+            return FailedBatch.because(error, triangle)
 
     while together := list(islice(triangles, request.threads)):
         with helper_threads(len(together) - 1) as helpers:
@@ -178,7 +182,7 @@ def _assemble(
     keys = group_keys(triangle.groups)
     failures = {key: reason(errors[key]) for key in keys if key in errors}
     if not done:
-        return Lost(triangle, errors[keys[0]], failures)
+        return FailedBatch(triangle, errors[keys[0]], failures)
     # An ensemble may forecast further for a group in which one of its members failed.
     shortest = min(done.values(), key=lambda each: len(each.draws))
     rows = len(shortest.draws)

@@ -17,9 +17,9 @@ from .._base.progress import Advance
 from .._data.triangle import Triangle
 from .._models.base import GroupModel, Model, Request
 from .._results.nowcast import Nowcast
-from .._results.summaries import Keep
+from .._results.summaries import Reduction
 from .batches import (
-    Lost,
+    FailedBatch,
     Part,
     batch_size,
     blank,
@@ -38,7 +38,7 @@ def run_model(
     triangles: Iterable[Triangle],
     request: Request,
     advance: Advance,
-    keep: Keep,
+    reduction: Reduction,
     executor: Executor | None,
 ) -> Iterator[Outcome]:
     """An outcome for each triangle in turn, however it was cut up. `advance` counts groups."""
@@ -50,22 +50,22 @@ def run_model(
             if fits_groups_apart(model):
                 size = min((batch_size if executor is None else job_size)(triangle, request), size)
             if isinstance(model, GroupModel):
-                held = groups if keep.levels is None and not keep.total else size
+                held = groups if reduction.levels is None and not reduction.total else size
                 check_draws(held, drawn_dates(triangle, request), request.draws)
             begun.append(triangle)
             for first in range(0, groups, size):
                 yield triangle if size == groups else triangle._select(slice(first, first + size))
 
     if executor is None:
-        parts = run_batches(model, batches(), request, keep, advance)
+        parts = run_batches(model, batches(), request, reduction, advance)
     else:
-        parts = run_jobs(executor, model, batches(), request, keep, advance)
+        parts = run_jobs(executor, model, batches(), request, reduction, advance)
     with closing(parts):
         for part in parts:
             triangle = begun.popleft()
             if len(part.triangle.groups) < len(triangle.groups):
-                part = _join(triangle, chain([part], parts), request, keep)
-            yield part.error if isinstance(part, Lost) else _finish(part, model, triangle)
+                part = _join(triangle, chain([part], parts), request, reduction)
+            yield part.error if isinstance(part, FailedBatch) else _finish(part, model, triangle)
 
 
 def _finish(result: Nowcast, model: Model, triangle: Triangle) -> Nowcast:
@@ -74,9 +74,11 @@ def _finish(result: Nowcast, model: Model, triangle: Triangle) -> Nowcast:
     return replace(result, model=model, triangle=triangle, warnings=(*lost, *result.warnings))
 
 
-def _join(triangle: Triangle, parts: Iterator[Part], request: Request, keep: Keep) -> Part:
+def _join(
+    triangle: Triangle, parts: Iterator[Part], request: Request, reduction: Reduction
+) -> Part:
     """Take the triangle's parts, and let each go as soon as it is copied."""
-    held = "_recent" if keep.levels is None else "_statistics"
+    held = "_recent" if reduction.levels is None else "_statistics"
     groups = len(triangle.groups)
     example: Nowcast | None = None
     error: Exception | None = None
@@ -90,28 +92,28 @@ def _join(triangle: Triangle, parts: Iterator[Part], request: Request, keep: Kee
         part = next(parts)
         rows = slice(rows.stop, rows.stop + len(part.triangle.groups))
         failures.update(part.failures)
-        if isinstance(part, Lost):
+        if isinstance(part, FailedBatch):
             error = error or part.error
-            lost.append(slice(None) if keep.total else rows)
+            lost.append(slice(None) if reduction.total else rows)
             continue
         own = getattr(part, held)
         if example is None:
-            example, values = part, np.zeros((1 if keep.total else groups, *own.shape[1:]))
+            example, values = part, np.zeros((1 if reduction.total else groups, *own.shape[1:]))
         elif own.shape[1] < values.shape[1]:
             # As within a batch, keep only the forecasts that all groups have.
             example, values = part, values[:, : own.shape[1]]
-        values[slice(None) if keep.total else rows] += own[:, : values.shape[1]]
+        values[slice(None) if reduction.total else rows] += own[:, : values.shape[1]]
         warnings += part.warnings
-        if keep.fit and keep.levels is None:
+        if reduction.fit and reduction.levels is None:
             fits.update(part.fit)
 
     if example is None:
         assert error is not None
-        return Lost(triangle, error, failures)
+        return FailedBatch(triangle, error, failures)
     for rows in lost:
         values[rows] = np.nan
-    dates = len(example.reference_dates) + keep.rolling - 1
-    axes = keep.sums(blank(example.model, triangle, request, dates))
+    dates = len(example.reference_dates) + reduction.rolling - 1
+    axes = reduction.sums(blank(example.model, triangle, request, dates))
     joined: dict[str, Any] = {held: values, **({"fit": fits} if fits else {})}
     return replace(
         example,

@@ -9,8 +9,8 @@ from .._base.errors import FitError
 from .._base.progress import Advance
 from .._data.triangle import Triangle
 from .._models.base import Model, Request
-from .._results.summaries import Keep
-from .batches import Lost, Part, fits_groups_apart, run_batches
+from .._results.summaries import Reduction
+from .batches import FailedBatch, Part, fits_groups_apart, run_batches
 
 # An executor does not say how many workers it has. These suit a few to a few hundred.
 _LEAST_JOBS = 64
@@ -42,11 +42,11 @@ def run_jobs(
     model: Model,
     batches: Iterable[Triangle],
     request: Request,
-    keep: Keep,
+    reduction: Reduction,
     advance: Advance,
 ) -> Generator[Part, None, None]:
     """The parts in order, perhaps several for a batch. Jobs not yet begun end with the iterator."""
-    submit = partial(_submit, executor, partial(_run_job, model, request, keep))
+    submit = partial(_submit, executor, partial(_run_job, model, request, reduction))
     jobs: deque[_Job] = deque()
 
     def collect(most_left: int) -> Iterator[Part]:
@@ -72,12 +72,12 @@ def run_jobs(
             future.cancel()
 
 
-class _Undelivered(Lost):
+class _Undelivered(FailedBatch):
     """The job itself failed, rather than the fits in it."""
 
 
-def _run_job(model: Model, request: Request, keep: Keep, triangle: Triangle) -> Part:
-    (part,) = run_batches(model, [triangle], request, keep, lambda groups: None)
+def _run_job(model: Model, request: Request, reduction: Reduction, triangle: Triangle) -> Part:
+    (part,) = run_batches(model, [triangle], request, reduction, lambda groups: None)
     return part
 
 
@@ -97,4 +97,4 @@ def _outcome(triangle: Triangle, future: Future[Part]) -> Part:
     except Exception as error:
         failure = FitError(f"The executor gave no result. {type(error).__name__}: {error}")
         failure.__cause__ = error
-        return _Undelivered.to(failure, triangle)
+        return _Undelivered.because(failure, triangle)

@@ -14,7 +14,7 @@ from .._data.triangle_text import unfinished_notice
 from .._models.base import Model, Request, check_model
 from .._models.ensemble import Ensemble
 from .._results.nowcast import Nowcast
-from .._results.summaries import Keep
+from .._results.summaries import Reduction
 from .dispatch import run_model
 from .executors import check_executor
 
@@ -46,11 +46,13 @@ def nowcast(
         executor: A `concurrent.futures` executor, or a Dask client, that is to do the work.
     """
     levels = None if only_quantiles is None else check_levels(only_quantiles, "only_quantiles")
-    return nowcast_keeping(Keep(levels=levels), triangle, model, draws, seed, threads, executor)
+    return reduced_nowcast(
+        Reduction(levels=levels), triangle, model, draws, seed, threads, executor
+    )
 
 
-def nowcast_keeping(
-    keep: Keep,
+def reduced_nowcast(
+    reduction: Reduction,
     triangle: Triangle,
     model: Model | None,
     draws: int,
@@ -59,11 +61,13 @@ def nowcast_keeping(
     executor: Executor | None = None,
 ) -> Nowcast:
     check_triangle(triangle)
-    check_whole("rolling", keep.rolling, 1, len(triangle.reference_dates))
+    check_whole("rolling", reduction.rolling, 1, len(triangle.reference_dates))
     executor = check_executor(executor)
     request = make_request(draws, seed, threads, executor)
     with progress("Nowcasting", len(triangle.groups)) as advance:
-        (result,) = run_model(model_or_default(model), [triangle], request, advance, keep, executor)
+        (result,) = run_model(
+            model_or_default(model), [triangle], request, advance, reduction, executor
+        )
     if not isinstance(result, Nowcast):
         raise result
     if triangle.unfinished:

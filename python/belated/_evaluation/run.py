@@ -25,7 +25,7 @@ from .._engine.run import check_triangle, make_request, model_or_default
 from .._models.base import Model, name_models
 from .._models.covariates import as_dates
 from .._results.nowcast import Nowcast
-from .._results.summaries import Keep
+from .._results.summaries import Reduction
 from .result import Backtest
 from .scores import score_draws
 
@@ -67,7 +67,7 @@ def backtest(
     drawn = check_whole("horizons", horizons, 1) + check_whole("rolling", rolling, 1) - 1
     executor = check_executor(executor)
     request = replace(make_request(draws, seed, threads, executor), horizons=drawn)
-    keep = Keep(rolling, total, fit=False)
+    reduction = Reduction(rolling, total, fit=False)
     nows = _nowcast_dates(triangle, dates, rolling)
     groups = pd.DataFrame(index=range(1)) if total else triangle.groups
     final = triangle.reported.sum(axis=0, keepdims=True) if total else triangle.reported
@@ -78,7 +78,9 @@ def backtest(
     errors: list[Exception] = []
     with progress("Backtesting", len(named) * len(nows) * len(triangle.groups)) as advance:
         for name, model in named.items():
-            outcomes = run_model(model, map(triangle.as_of, nows), request, advance, keep, executor)
+            outcomes = run_model(
+                model, map(triangle.as_of, nows), request, advance, reduction, executor
+            )
             for now, outcome in zip(nows, outcomes, strict=True):
                 if not isinstance(outcome, Nowcast):
                     failures.append((name, now, str(outcome)))

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from .._base.limits import MAX_DELAY
 from .._base.notices import warn
-from .._data.history import Fate
+from .._data.history import CaseStatus
 from .._data.steps import Step
 from .._data.triangle_text import counted
 from .options import Options, option
@@ -26,7 +26,11 @@ def find_backlog(
     records: Records, pairs: Pairs, timeline: Timeline, options: Options
 ) -> Counts | None:
     """By group: the report step that brought the totals of earlier dates all at once, or -1."""
-    placed = pairs.listed & np.isin(timeline.fate, (Fate.USED, Fate.BEFORE_START)) & pairs.dated
+    placed = (
+        pairs.listed
+        & np.isin(timeline.status, (CaseStatus.USED, CaseStatus.BEFORE_START))
+        & pairs.dated
+    )
     if options.backlog is False or not placed.any():
         return None
     step, row = timeline.report_step, timeline.row
@@ -59,14 +63,14 @@ def backlog_cases(records: Records, pairs: Pairs, timeline: Timeline, backlog: C
         )
         counts = 1 if records.count is None else np.nan_to_num(records.count[part][old]).astype(int)
         np.add.at(cases, pair[old], counts)
-    return np.where(timeline.fate == Fate.USED, cases, 0)
+    return np.where(timeline.status == CaseStatus.USED, cases, 0)
 
 
 def settle_max_delay(
     records: Records, pairs: Pairs, timeline: Timeline, backlog: Counts, options: Options
 ) -> int:
     """The given `max_delay`, with a warning if it cuts off much, or else one from the data."""
-    used = timeline.fate == Fate.USED
+    used = timeline.status == CaseStatus.USED
     step = timeline.periods.step
     delay = (timeline.report_step - timeline.row)[used]
     age = timeline.dates - 1 - timeline.row[used]

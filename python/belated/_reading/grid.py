@@ -29,7 +29,7 @@ def grid_table(name: str, rows: Sequence[Row], numbers: Sequence[int], unit: str
     kept = [index for index, row in enumerate(rows) if filled(row)]
     top = find_header(name, [rows[index] for index in kept[:HEAD_ROWS]])
     headers = header_names(rows[kept[top]])
-    body = [index for index in kept[top + 1 :] if not is_furniture(rows[index], headers)]
+    body = [index for index in kept[top + 1 :] if not holds_no_data(rows[index], headers)]
     notes = []
     if body and is_units(rows[body[0]]):
         notes.append(f"{unit.title()} {numbers[body.pop(0)]:,} was taken for a row of units.")
@@ -132,7 +132,7 @@ def header_names(row: Row) -> list[str]:
     return [" ".join(str(cell).replace("\ufeff", "").split()) for cell in row]
 
 
-def is_furniture(row: Row, headers: Sequence[str]) -> bool:
+def holds_no_data(row: Row, headers: Sequence[str]) -> bool:
     """A blank row, a comment, or the header again, as in files that were joined."""
     cells = filled(row)
     if not cells or (len(cells) == 1 and str(row[0]).startswith(("# ", "```"))):

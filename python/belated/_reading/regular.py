@@ -50,7 +50,7 @@ def regular_table(
         range(len(headers)),
         key=lambda n: (sum(bool(row[n].strip()) for row in sample), repetitive[n]),
     )
-    skipped = _furniture(cells, headers, probe)
+    skipped = _rows_without_data(cells, headers, probe)
     lines = np.delete(np.arange(cells.num_rows), skipped) if len(skipped) else range(cells.num_rows)
 
     def load(position: int) -> pd.Series[Any]:
@@ -66,7 +66,7 @@ def regular_table(
     )
 
 
-def _furniture(cells: pa.Table, headers: list[str], probe: int) -> NDArray[np.intp]:
+def _rows_without_data(cells: pa.Table, headers: list[str], probe: int) -> NDArray[np.intp]:
     """The blank rows, comments and repeated headers. One well-filled column finds the suspects."""
     suspects, offset = [np.empty(0, np.intp)], 0
     signs = pa.array(["", headers[probe], "\ufeff" + headers[probe]])

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from .._base.limits import MAX_COUNT, check_triangle
 from .._base.notices import warn
-from .._data.history import Fate, History
+from .._data.history import CaseStatus, History
 from .._data.schedule import Schedule
 from .._data.steps import WEEKDAYS, date_range, to_date, weekdays
 from .._data.triangle import Cell, Triangle, cell_states
@@ -75,7 +75,10 @@ def _add_up(
 ) -> tuple[NDArray[np.signedinteger], NDArray[np.signedinteger] | None]:
     """The counts, and the cases with no reference date by group and report step."""
     groups, dates, delays = shape
-    used, undated = timeline.fate == Fate.USED, timeline.fate == Fate.MISSING_REFERENCE
+    used, undated = (
+        timeline.status == CaseStatus.USED,
+        timeline.status == CaseStatus.MISSING_REFERENCE,
+    )
     # No row's total can then overflow either.
     by_row = np.bincount(timeline.row[used], pairs.volume[used])
     largest = max(by_row.max(initial=0), pairs.volume[undated].sum())
@@ -103,26 +106,30 @@ def _add_up(
 
 
 def _ledger(pairs: Pairs, timeline: Timeline, backlog: Counts, max_delay: int) -> Counts:
-    late = (timeline.fate == Fate.USED) & (timeline.report_step - timeline.row > max_delay)
+    late = (timeline.status == CaseStatus.USED) & (timeline.report_step - timeline.row > max_delay)
     step = np.maximum(timeline.report_step, 0)
     step[~_arrived(timeline)] = timeline.dates
-    ledger = np.zeros((len(Fate), timeline.dates + 1), np.int64)
+    ledger = np.zeros((len(CaseStatus), timeline.dates + 1), np.int64)
     np.add.at(
-        ledger, (np.where(late, Fate.REPORTED_LATE, timeline.fate), step), pairs.cases - backlog
+        ledger,
+        (np.where(late, CaseStatus.REPORTED_LATE, timeline.status), step),
+        pairs.cases - backlog,
     )
-    np.add.at(ledger[Fate.USED], step, backlog)
+    np.add.at(ledger[CaseStatus.USED], step, backlog)
     return ledger
 
 
 def _arrived(timeline: Timeline) -> NDArray[np.bool_]:
     """By pair: it has a report date up to now."""
-    return np.asarray((timeline.fate != Fate.MISSING_REPORT) & (timeline.fate != Fate.AFTER_NOW))
+    return np.asarray(
+        (timeline.status != CaseStatus.MISSING_REPORT) & (timeline.status != CaseStatus.AFTER_NOW)
+    )
 
 
 def _first_rows(pairs: Pairs, timeline: Timeline, options: Options) -> Counts:
     if options.start is not None:
         return np.zeros(timeline.dates, np.int64)
-    used = (timeline.fate == Fate.USED) & pairs.listed
+    used = (timeline.status == CaseStatus.USED) & pairs.listed
     first = np.full(timeline.dates, timeline.dates, np.int64)
     np.minimum.at(first, timeline.report_step[used], timeline.row[used])
     return np.minimum.accumulate(first)
@@ -173,7 +180,7 @@ def _masked(
     if records.count is not None and (blank := np.flatnonzero(np.isnan(records.count))).size:
         pair = pairs.of_row[blank]
         row, step = timeline.row[pair], timeline.report_step[pair]
-        inside = (timeline.fate[pair] == Fate.USED) & (step - row < delays)
+        inside = (timeline.status[pair] == CaseStatus.USED) & (step - row < delays)
         inside[inside] = ~closed[step[inside]]
         if inside.any():
             masked = np.broadcast_to(masked, shape).copy()

@@ -1,4 +1,4 @@
-"""Place each pair of dates in the triangle: its row, its report step, and its fate."""
+"""Place each pair of dates in the triangle: its row, its report step, and its status."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from .._base.limits import check_triangle
 from .._base.notices import warn
 from .._data.date_text import last_days
-from .._data.history import Fate
+from .._data.history import CaseStatus
 from .._data.steps import STEPS, WEEKDAYS, Days, Step, weekdays
 from .._data.triangle_text import counted
 from .dates import MISSING
@@ -37,7 +37,7 @@ class Timeline:
     row: NDArray[np.int64]
     """By pair, as are the rest."""
     report_step: NDArray[np.int64]
-    fate: NDArray[np.int64]
+    status: NDArray[np.int64]
     """As if `max_delay` had no bound."""
 
 
@@ -51,7 +51,7 @@ def place(records: Records, pairs: Pairs, options: Options) -> Timeline:
             f"Check {option('reference')} and {option('report')}."
         )
     has_reference, has_report = pairs.reference != MISSING, pairs.report != MISSING
-    # Missing dates borrow a real one, which keeps the arithmetic in range; their fate ignores it.
+    # Missing dates borrow a real one, which keeps the arithmetic in range; their status ignores it.
     reference = np.where(has_reference, pairs.reference, pairs.reference[dated][0])
     report = np.where(has_report, pairs.report, pairs.report[dated][0])
     grain = _grain(reference[dated], report[dated], records, options)
@@ -78,17 +78,19 @@ def place(records: Records, pairs: Pairs, options: Options) -> Timeline:
     first = min(int(periods.of_reference(start)), last)
     check_triangle(len(records.groups), last - first + 1, 1)
     reasons = {
-        Fate.MISSING_REPORT: ~has_report,
-        Fate.AFTER_NOW: report > last_report,
-        Fate.MISSING_REFERENCE: ~has_reference & (report_step >= first),
-        Fate.REPORTED_EARLY: has_reference & early,
-        Fate.BEFORE_START: ~has_reference | (row < first),
+        CaseStatus.MISSING_REPORT: ~has_report,
+        CaseStatus.AFTER_NOW: report > last_report,
+        CaseStatus.MISSING_REFERENCE: ~has_reference & (report_step >= first),
+        CaseStatus.REPORTED_EARLY: has_reference & early,
+        CaseStatus.BEFORE_START: ~has_reference | (row < first),
     }
-    fate = np.select(list(reasons.values()), [int(each) for each in reasons], int(Fate.USED))
+    status = np.select(
+        list(reasons.values()), [int(each) for each in reasons], int(CaseStatus.USED)
+    )
     labelled = regular and grain == step
     return Timeline(
         periods, first, last - first + 1, now, labelled, closed_days,
-        row - first, report_step - first, fate,
+        row - first, report_step - first, status,
     )  # fmt: skip
 
 

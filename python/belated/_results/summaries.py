@@ -17,7 +17,7 @@ _LEVEL_DIGITS = 12
 
 
 @dataclass(frozen=True)
-class Keep:
+class Reduction:
     """What the caller wants of each batch. By default, everything."""
 
     rolling: int = 1

@@ -108,7 +108,9 @@ def _contents(result: Nowcast, options: Options) -> dict[str, Any]:
         "check": check,
         "check_images": _check_images(check),
         "given": account.pop("given"),
-        "account": {fate: cases for fate, cases in account.items() if cases or fate == "used"},
+        "account": {
+            status: cases for status, cases in account.items() if cases or status == "used"
+        },
         "notes": _reading_notes(result),
         "command": options.command,
         "settings": settings(result, options.files),
