@@ -1,9 +1,11 @@
 """Nowcasts of infectious disease counts: what they will be once the late reports are in."""
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING
 
 from ._base.errors import BelatedWarning, DataError, FitError
+from ._moved import MovedModules
 
 if TYPE_CHECKING:
     from ._data.simulate import simulate
@@ -20,6 +22,8 @@ if TYPE_CHECKING:
     from ._season import Season, season
 
 __version__ = "0.1.0"
+
+sys.meta_path.append(MovedModules())
 
 __all__ = [
     "Additive",

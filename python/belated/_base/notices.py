@@ -4,7 +4,7 @@ import sys
 import warnings
 from collections.abc import Hashable
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from .errors import BelatedWarning
 from .text import group_name
@@ -25,6 +25,17 @@ class Notice(str):
 
     def __reduce__(self) -> tuple[type[Self], tuple[str, str, Hashable]]:
         return type(self), (self.code, self.message, self.group)
+
+
+class HoldsWarnings:
+    """A result with `warnings`. Release 0.1.0 pickled them as plain text, with no codes."""
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, warnings=tuple(map(as_notice, state["warnings"])))
+
+
+def as_notice(text: str) -> Notice:
+    return text if isinstance(text, Notice) else Notice("other", text)
 
 
 def about(group: Hashable, message: str) -> str:

@@ -6,7 +6,7 @@ from concurrent.futures import Executor
 from dataclasses import replace
 
 from .._base.arguments import check_levels, check_whole
-from .._base.notices import Notice, raise_notice, warn
+from .._base.notices import as_notice, raise_notice, warn
 from .._base.progress import progress
 from .._base.threads import thread_count
 from .._data.triangle import Triangle
@@ -103,7 +103,7 @@ def make_request(
 
 def raise_warnings(messages: Sequence[str]) -> None:
     for message in messages[:_MOST_WARNINGS]:
-        raise_notice(message if isinstance(message, Notice) else Notice("other", message))
+        raise_notice(as_notice(message))
     if len(messages) > _MOST_WARNINGS:
         warn(
             "more-warnings",

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .._base.arguments import check_whole
+from .._base.notices import HoldsWarnings
 from .._base.text import notebook_html, readable
 from .._data.triangle_text import counted
 from .scores import COVERED, pit_density
@@ -29,7 +30,7 @@ _MEANS = [
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Backtest:
+class Backtest(HoldsWarnings):
     """Past nowcasts beside the truth that came later."""
 
     table: pd.DataFrame

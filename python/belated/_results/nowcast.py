@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .._base.arguments import check_choice, check_level, check_levels, check_whole
-from .._base.notices import warn
+from .._base.notices import HoldsWarnings, warn
 from .._base.text import notebook_html, readable
 from .._data.groups import with_groups
 from .._data.steps import Step, date_range, period_starts
@@ -31,7 +31,7 @@ _SORTED_AT_ONCE = 100_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Nowcast:
+class Nowcast(HoldsWarnings):
     """Joint draws of the final counts, by group and reference date."""
 
     reference_dates: pd.DatetimeIndex

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .._base.arguments import check_level
+from .._base.notices import HoldsWarnings
 from .._core import season as core
 from .._data.groups import with_groups
 from . import tables
@@ -25,7 +26,7 @@ Measure = Callable[[Part, core.Curves], Floats]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Season:
+class Season(HoldsWarnings):
     """Curves of the expected counts, sampled from a fit. Make one with `belated.season`.
 
     Each outcome is measured on every curve, and has `.median`, `.lower`, `.upper` and `.draws`.
