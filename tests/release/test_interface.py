@@ -1,0 +1,45 @@
+"""A program written against an earlier release still finds all that it uses."""
+
+import json
+from pathlib import Path
+
+from write_interface import declarations, flags, python_names
+
+HERE = Path(__file__).parent
+PROMISED = json.loads((HERE / "interface-0.1.0.json").read_text())
+
+
+def test_python_names_and_arguments_stay():
+    present = python_names()
+    assert PROMISED["python"].keys() - present.keys() == set()
+    for name, promised in PROMISED["python"].items():
+        if promised is None:
+            assert present[name] is None, f"{name} was not called"
+            continue
+        in_order = [each for each in promised if each[1] != "KEYWORD_ONLY"]
+        assert [each for each in promised if each not in present[name]] == [], name
+        assert [each for each in present[name] if each[1] != "KEYWORD_ONLY"][
+            : len(in_order)
+        ] == in_order, name
+        for argument, kind, default in (each for each in present[name] if each not in promised):
+            assert default is not None or kind.startswith("VAR_"), f"{name} now needs {argument}"
+
+
+def test_flags_stay():
+    present = flags()
+    assert PROMISED["flags"].keys() - present.keys() == set()
+    for flag, promised in PROMISED["flags"].items():
+        now = present[flag]
+        assert (now["values"], now["default"]) == (promised["values"], promised["default"]), flag
+        assert now["repeats"] >= promised["repeats"], flag
+        assert not now["choices"] or set() < set(promised["choices"]) <= set(now["choices"]), flag
+
+
+def test_c_and_cpp_declarations_stay():
+    present = declarations(HERE.parents[1] / "cpp/include/belated")
+    for scope, promised in PROMISED["headers"].items():
+        assert [each for each in promised if each not in present.get(scope, [])] == [], scope
+        if " " in scope:
+            # Hosts initialise a struct by position, so a new field goes last.
+            fields, now = ([d for d in each if "(" not in d] for each in (promised, present[scope]))
+            assert now[: len(fields)] == fields, scope
