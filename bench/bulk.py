@@ -27,6 +27,7 @@ import belated
 from belated import _core
 from belated._data.groups import group_keys, group_stream
 from belated._models.base import Request, core_triangle
+from measure import timed
 
 DATES, MAX_DELAY, DRAWS, SEED = 102, 42, 1000, 1
 LEVELS = [0.05, 0.95]
@@ -40,12 +41,6 @@ def write_cases(path: Path, groups: int) -> None:
         DATES, cases=curve, mean_delay=12, max_delay=MAX_DELAY, groups=groups, seed=SEED
     )
     cases[cases["report_date"] <= pd.Timestamp(READING["now"])].to_parquet(path, index=False)
-
-
-def seconds(job: Callable[[], object]) -> float:
-    start = time.perf_counter()
-    job()
-    return time.perf_counter() - start
 
 
 def core_job(model, triangle: belated.Triangle) -> Callable[[], object]:
@@ -114,9 +109,9 @@ def main() -> int:
         "few": lambda: run(few, 2, only_quantiles=LEVELS).summary(),
     }
     # In turns, so that a slow spell of the machine falls on every job alike.
-    rounds = [{name: seconds(job) for name, job in jobs.items()} for _ in range(args.repeats)]
+    rounds = [{name: timed(job)[1] for name, job in jobs.items()} for _ in range(args.repeats)]
     best = pd.DataFrame(rounds).min()
-    many_seconds = seconds(lambda: run(many, 2, only_quantiles=LEVELS).summary())
+    _, many_seconds = timed(lambda: run(many, 2, only_quantiles=LEVELS).summary())
     delay = interrupt_delay(lambda: run(many, 2, only_quantiles=LEVELS))
 
     print(f"{model!r}, from a Triangle to summary(); the best of {args.repeats} rounds")

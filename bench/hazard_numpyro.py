@@ -1,7 +1,5 @@
 """The speed yardstick: the national hazard model of hazard_data.py, written in NumPyro."""
 
-import time
-
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -10,6 +8,8 @@ from jax.scipy.special import ndtr
 from numpyro import distributions, sample
 from numpyro.infer import NUTS, init_to_median
 from numpyro.infer.util import potential_energy
+
+from measure import timed
 
 numpyro.enable_x64()
 numpyro.enable_validation(False)
@@ -73,7 +73,7 @@ def run(model, chains: int, warmup: int, samples: int) -> tuple[dict[str, np.nda
         return jax.lax.scan(transition, start, length=warmup + samples)[1]
 
     compiled = jax.jit(chain).lower(starts[0]).compile()
-    began = time.process_time()
-    draws = [jax.block_until_ready(compiled(start)) for start in starts]
-    seconds = time.process_time() - began
+    draws, seconds = timed(
+        lambda: [jax.block_until_ready(compiled(start)) for start in starts], cpu=True
+    )
     return {name: np.stack([each[name][warmup:] for each in draws]) for name in draws[0]}, seconds

@@ -8,7 +8,6 @@ of 500 tuning and 500 kept draws. Effective draws are the least bulk ESS of any 
 
 import argparse
 import os
-import time
 from collections.abc import Callable
 from importlib.util import find_spec
 
@@ -17,18 +16,9 @@ import pandas as pd
 
 import belated
 from hazard_data import MODEL, hospitalisations
+from measure import timed
 
 CHAINS, WARMUP, SAMPLES = 4, 500, 500
-
-
-def timed(work: Callable[[], belated.Nowcast], repeats: int) -> tuple[belated.Nowcast, float]:
-    """The result, and the median time."""
-    seconds = []
-    for _ in range(repeats):
-        began = time.process_time()
-        result = work()
-        seconds.append(time.process_time() - began)
-    return result, float(np.median(seconds))
 
 
 def against_peer() -> None:
@@ -43,9 +33,11 @@ def against_peer() -> None:
 
     sampler = belated.Hazard(method="nuts", chains=CHAINS, warmup=WARMUP, samples=SAMPLES, **MODEL)
     _, laplace_seconds = timed(
-        lambda: belated.nowcast(triangle, belated.Hazard(**MODEL), seed=1), 9
+        lambda: belated.nowcast(triangle, belated.Hazard(**MODEL), seed=1), 9, cpu=True
     )
-    nuts, nuts_seconds = timed(lambda: belated.nowcast(triangle, sampler, seed=1, threads=1), 1)
+    nuts, nuts_seconds = timed(
+        lambda: belated.nowcast(triangle, sampler, seed=1, threads=1), cpu=True
+    )
     nuts_ess = nuts.fit.diagnostics["ess_bulk"]
 
     window = MODEL["window"]
@@ -103,7 +95,7 @@ def simulated(groups: int, dates: int, max_delay: int = 14) -> belated.Triangle:
 def scaling() -> None:
     def seconds(groups: int, dates: int) -> float:
         triangle, model = simulated(groups, dates), belated.Hazard(**MODEL | {"window": dates})
-        return timed(lambda: belated.nowcast(triangle, model, seed=1), 1)[1]
+        return timed(lambda: belated.nowcast(triangle, model, seed=1), cpu=True)[1]
 
     seconds(1, 60)  # Loads the modules.
 

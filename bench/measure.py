@@ -1,4 +1,4 @@
-"""What the benchmarks of the nowcasting models share."""
+"""What the benchmarks share."""
 
 import statistics
 import sys
@@ -29,15 +29,23 @@ def nowcast(triangle, model, draws=1000):
     return belated.nowcast(triangle, model, draws=draws, seed=1, threads=1)
 
 
+def timed(job, repeats=1, *, budget=0.0, cpu=False, summary=statistics.median):
+    """The last result and the summary of the times, by the wall clock or else the CPU's.
+
+    The job runs `repeats` times, and then on until it has taken `budget` seconds.
+    """
+    clock, times = time.process_time if cpu else time.perf_counter, []
+    while len(times) < repeats or sum(times) < budget:
+        start = clock()
+        result = job()
+        times.append(clock() - start)
+    return result, summary(times)
+
+
 def seconds(job, budget=1.0):
     """The median wall time of as many runs as fit in the budget, after one to warm up."""
     job()
-    times = []
-    while sum(times) < budget:
-        start = time.perf_counter()
-        job()
-        times.append(time.perf_counter() - start)
-    return statistics.median(times)
+    return timed(job, budget=budget)[1]
 
 
 def peak_megabytes():

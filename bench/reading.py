@@ -9,8 +9,6 @@ time of a tenth of the rows.
 import argparse
 import sys
 import tempfile
-import time
-import timeit
 from functools import partial
 from pathlib import Path
 
@@ -20,6 +18,7 @@ import pyarrow as pa
 from pyarrow import csv
 
 import belated
+from measure import timed
 
 DAYS = pd.date_range("2022-01-01", periods=800)
 FORMATS = {"ISO dates": "%Y-%m-%d", "timestamps": None}
@@ -51,7 +50,7 @@ def main() -> int:
     parser.add_argument("--rows", type=int, default=5_000_000)
     parser.add_argument("--repeats", type=int, default=3)
     args = parser.parse_args()
-    timed = partial(timeit.repeat, timer=time.process_time, number=1, repeat=args.repeats)
+    best = partial(timed, repeats=args.repeats, cpu=True, summary=min)
     met = True
     print(f"{'':12}{'belated':>10}{'pandas':>10}{'ratio (<= 2)':>14}{'10 x rows (<= 12)':>19}")
     with tempfile.TemporaryDirectory() as folder:
@@ -61,10 +60,10 @@ def main() -> int:
             write_line_list(small, args.rows // 10, date_format)
             belated.read(small)  # Imports are not part of the cost.
             tenth, own = (
-                min(timed(partial(belated.read, path, by="region"))) for path in (small, large)
+                best(partial(belated.read, path, by="region"))[1] for path in (small, large)
             )
             dates = ["onset_date", "report_date"]
-            peer = min(timed(partial(pd.read_csv, large, parse_dates=dates)))
+            _, peer = best(partial(pd.read_csv, large, parse_dates=dates))
             print(f"{name:12}{own:9.2f}s{peer:9.2f}s{own / peer:14.2f}{own / tenth:19.1f}")
             met &= own <= 2 * peer and own <= 12 * tenth
     return 0 if met else 1

@@ -11,7 +11,6 @@ import shutil
 import subprocess
 import sys
 import tempfile
-import time
 from functools import partial
 from pathlib import Path
 
@@ -19,6 +18,7 @@ import numpy as np
 import pandas as pd
 
 import belated
+from measure import timed
 
 WEEKS = np.arange(1, 53)
 FINE = np.arange(0.5, 52.5, 0.05)
@@ -74,8 +74,8 @@ def observe(curve, rng):
 
 
 def accuracy(title, arguments, options):
-    started = time.perf_counter()
-    table = belated.Season.validate(
+    study = partial(
+        belated.Season.validate,
         truth,
         observe,
         OUTCOMES,
@@ -84,8 +84,10 @@ def accuracy(title, arguments, options):
         draws=arguments.draws,
         seed=arguments.seed,
         **options,
-    ).assign(**TABLE_1)
-    print(f"{title} ({time.perf_counter() - started:.1f} s)")
+    )
+    table, seconds = timed(study)
+    table = table.assign(**TABLE_1)
+    print(f"{title} ({seconds:.1f} s)")
     print(table.to_string(index=False, float_format="{:.4f}".format, na_rep="-"), end="\n\n")
     return table
 
@@ -118,10 +120,10 @@ def speed(arguments):
     counts = np.array([observe(truth(rng), rng)[1] for _ in range(40)])
     run = partial(analyse, draws=arguments.draws)
     run(counts[0])
-    started = time.process_time()
-    for _ in range(5):
-        ours = np.array([run(row) for row in counts])
-    seconds = (time.process_time() - started) / (5 * len(counts))
+    ours, seconds = timed(
+        lambda: np.array([run(row) for row in counts]), 5, cpu=True, summary=np.mean
+    )
+    seconds /= len(counts)
 
     print(f"A fit, its draws and three outcomes take {1000 * seconds:.2f} ms on one thread.")
     ratios = []
