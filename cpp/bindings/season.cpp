@@ -4,6 +4,7 @@
 
 #include "bindings.hpp"
 #include "interruptible.hpp"
+#include "support/failure.hpp"
 #include "support/parallel.hpp"
 
 namespace belated::bindings {
@@ -13,8 +14,7 @@ using Eigen::VectorXd;
 
 // A group's counts and its random stream.
 using FitTask = std::pair<const SeasonCounts*, std::uint64_t>;
-// A fit, or why there is none and whether the data are at fault.
-using FitOutcome = std::variant<std::pair<std::string, bool>, SeasonFit>;
+using FitOutcome = std::variant<Failure, SeasonFit>;
 // A fit, and the start, end and step of its season.
 using CurvesTask = std::tuple<const SeasonFit*, double, double, double>;
 
@@ -33,10 +33,8 @@ std::vector<FitOutcome> fit_all(const std::vector<FitTask>& tasks, const SeasonO
       const auto& [data, stream] = tasks[index];
       try {
         outcomes[index] = fit_season(*data, options, {draws, seed, stream, 0, &control.cancel});
-      } catch (const std::invalid_argument& error) {
-        outcomes[index] = std::pair(std::string(error.what()), true);
-      } catch (const FitError& error) {
-        outcomes[index] = std::pair(std::string(error.what()), false);
+      } catch (...) {
+        outcomes[index] = caught_failure();
       }
       ++control.done;
     };

@@ -2,48 +2,13 @@
 
 import sys
 from importlib import import_module
-from typing import TYPE_CHECKING
 
 from ._base.errors import BelatedWarning, DataError, FitError
 from ._moved import MovedModules
 
-if TYPE_CHECKING:
-    from ._data.simulate import simulate
-    from ._data.triangle import Triangle
-    from ._engine.run import nowcast
-    from ._evaluation import Backtest, backtest
-    from ._models.additive import Additive
-    from ._models.chain_ladder import ChainLadder
-    from ._models.ensemble import Ensemble
-    from ._models.hazard import Hazard
-    from ._models.pspline import PSpline
-    from ._reading import read
-    from ._results.nowcast import Nowcast
-    from ._season import Season, season
-
 __version__ = "0.1.0"
 
 sys.meta_path.append(MovedModules())
-
-__all__ = [
-    "Additive",
-    "Backtest",
-    "BelatedWarning",
-    "ChainLadder",
-    "DataError",
-    "Ensemble",
-    "FitError",
-    "Hazard",
-    "Nowcast",
-    "PSpline",
-    "Season",
-    "Triangle",
-    "backtest",
-    "nowcast",
-    "read",
-    "season",
-    "simulate",
-]
 
 # Names load on first use, so that a program pays only for the parts that it calls.
 _HOMES = {
@@ -63,13 +28,16 @@ _HOMES = {
     "simulate": "._data.simulate",
 }
 
-if not TYPE_CHECKING:
+__all__ = ["BelatedWarning", "DataError", "FitError"]
+__all__ += _HOMES
 
-    def __getattr__(name: str) -> object:
-        if name not in _HOMES:
-            raise AttributeError(f"module 'belated' has no attribute {name!r}")
-        value = globals()[name] = getattr(import_module(_HOMES[name], __name__), name)
-        return value
 
-    def __dir__() -> list[str]:
-        return [*__all__, "__version__"]
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'belated' has no attribute {name!r}")
+    value = globals()[name] = getattr(import_module(_HOMES[name], __name__), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -22,6 +22,7 @@ MOVED = {
     "_result": "_results.nowcast",
     "_schedule": "_data.schedule",
     "_summaries": "_results.summaries",
+    "_summaries:Summaries": "_results.nowcast:Nowcast",
     "_triangle": "_data.triangle",
 }
 

@@ -1,6 +1,5 @@
 import io
 from dataclasses import replace
-from types import SimpleNamespace
 from xml.etree import ElementTree
 
 import numpy as np
@@ -10,6 +9,7 @@ from matplotlib import dates as mdates
 from matplotlib import pyplot
 
 import belated
+from belated._models.ensemble import EnsembleFit
 from belated._output.plots.panels import Sheet
 from support.results import (
     AWKWARD_NAMES,
@@ -110,8 +110,8 @@ def test_delays_and_weekdays_are_those_of_the_group(result):
 
 
 def test_an_ensembles_weights_are_a_line_for_each_member(result):
-    weights = pd.DataFrame({"a": [0.2, 0.7], "b": [0.8, 0.3]})
-    fit = dict.fromkeys(result.fit, SimpleNamespace(weights=weights))
+    weights = np.array([[0.2, 0.8], [0.7, 0.3]])
+    fit = dict.fromkeys(result.fit, EnsembleFit({"a": None, "b": None}, 6, True, weights))
     ax = replace(result, fit=fit).plot("weights", groups="north")
     assert list(drawn(ax, "b").get_ydata()) == [0.8, 0.3]
 
@@ -192,3 +192,17 @@ def test_a_bad_option_is_named_and_leaves_no_figure_open(result, options, messag
     with pytest.raises(ValueError, match=message):
         result.plot(**options)
     assert not pyplot.get_fignums()
+
+
+@pytest.mark.parametrize(
+    ("model", "kind", "needs"),
+    [
+        (belated.ChainLadder(), "delays", "Additive or PSpline"),
+        (belated.Ensemble(belated.ChainLadder()), "delays", "Additive or PSpline"),
+        (belated.Additive(weekdays=False), "weekdays", "weekdays=True"),
+        (belated.Hazard(window=14), "rt", "a generation time"),
+    ],
+)
+def test_a_plot_that_the_fit_lacks_names_a_model_that_has_it(cases, model, kind, needs):
+    with pytest.raises(ValueError, match=f'has no "{kind}" plot. Use .*{needs}'):
+        nowcast_of(cases, model).plot(kind)

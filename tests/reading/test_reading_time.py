@@ -11,7 +11,7 @@ from scipy import stats
 import belated
 from belated import BelatedWarning, DataError
 from belated._base.limits import check_draws
-from belated._data.steps import period_ends, period_starts
+from belated._data.steps import period_starts
 from belated._data.triangle import Cell
 from belated._models.base import core_triangle
 
@@ -74,7 +74,6 @@ def test_aggregating_conserves_totals(step, week_start, frequency):
     assert expected.sum() == len(cases)
     onsets = pd.DatetimeIndex(cases.onset)
     assert (period_starts(onsets, step, week_start or 0) == periods.dt.start_time).all()
-    assert (period_ends(onsets, step, week_start or 0) == periods.dt.end_time.dt.floor("D")).all()
 
 
 def test_every_week_has_had_as_long_as_the_unfinished_last():

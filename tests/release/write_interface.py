@@ -101,11 +101,13 @@ def declarations(folder):
                 (hidden.add if access[-1] == "private" else hidden.discard)(scope)
             public = scope is not None and scope not in hidden
             if public and words:
-                found.setdefault(scope, []).extend(words.split(", ") if mark == "}" else [words])
+                found.setdefault(scope, []).extend(
+                    re.split(", ?", words.rstrip(",")) if mark == "}" else [words]
+                )
             if mark == "}":
                 scopes.pop()
             elif mark == "{":
-                named = re.search(r"\b(?:struct|class|enum) (\w+)", words)
+                named = re.search(r"\b(?:struct|class) (\w+)", words)
                 inner = f"{scope} {named[1]}" if named else None if "(" in words else scope
                 scopes.append(inner if public else None)
     return found

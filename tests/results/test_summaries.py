@@ -84,3 +84,20 @@ def test_memory_does_not_grow_with_the_groups_draws():
 
     draws_of_a_group = 4 * 2000 * 8
     assert peak(many_groups(400)) - peak(many_groups()) < 250 * draws_of_a_group / 10
+
+
+def test_what_was_not_kept_is_no_attribute(whole, brief):
+    assert type(brief) is belated.Nowcast
+    for name in ("fit", "draws"):
+        assert hasattr(whole, name)
+        assert not hasattr(brief, name)
+        assert getattr(brief, name, None) is None
+    assert not hasattr(whole, "no_such_thing")
+
+
+def test_reading_the_draws_does_not_enlarge_a_pickle():
+    result = belated.nowcast(many_groups(2), MODEL, **SAMPLING)
+    size = len(pickle.dumps(result))
+    draws = result.draws
+    assert len(pickle.dumps(result)) == size
+    assert (pickle.loads(pickle.dumps(result)).draws == draws).all()

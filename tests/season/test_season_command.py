@@ -89,7 +89,7 @@ def test_a_failed_group_changes_only_the_status(run):
     found, err = run(table, "--by=site", "--exposure=n_tests", "--best-start=60", status=3)
     assert found["median"].notna().tolist() == [True] * 7 + [False] * 7
     assert float(found["median"][4]) == pytest.approx(0.4, rel=0.1)
-    assert "02 has no season" in err
+    assert "02: It has no season" in err
 
 
 def test_nowcast(run):

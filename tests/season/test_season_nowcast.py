@@ -72,7 +72,7 @@ def test_a_group_without_a_nowcast_has_no_season():
     nowcast = nowcast_on(90, groups=["a", "b"])
     recent = nowcast._recent.copy()
     recent[0] = np.nan
-    with pytest.warns(belated.BelatedWarning, match="a has no season. It broke."):
+    with pytest.warns(belated.BelatedWarning, match="a: It has no season. It broke."):
         season = belated.season(replace(nowcast, _recent=recent, failures={"a": "It broke."}))
     assert np.isnan(season.probability_peaked()["a"])
     assert season.probability_peaked()["b"] > 0.99
@@ -91,3 +91,41 @@ def test_a_nowcast_can_be_validated(falling):
         seed=1,
     )
     assert table.mae[0] < 2.5
+
+
+@pytest.fixture(scope="module")
+def with_undated_cases():
+    cases = belated.simulate(120, mean_delay=2, max_delay=5, seed=1)
+    cases.loc[::10, "reference_date"] = pd.NaT
+    model = belated.Hazard(missing="1", include_missing=True, window=70)
+    return belated.nowcast(belated.read(cases, 5, now="2024-04-07"), model, 100, seed=1, threads=1)
+
+
+def test_a_nowcast_that_starts_late_holds_no_trailing_sums(with_undated_cases):
+    result = with_undated_cases
+    assert result.reference_dates[0] > result.triangle.reference_dates[0]
+    season = belated.season(result, draws=200, seed=1)
+    assert season.total().median == pytest.approx(result.draws.sum(axis=1).mean(), rel=0.05)
+    assert len(belated.season(result.rolling(1).resample("week"), draws=200).observed) == 10
+
+
+@pytest.mark.filterwarnings("ignore::belated.BelatedWarning")
+def test_trailing_sums_are_refused_however_they_were_made(with_undated_cases):
+    result = with_undated_cases
+    for sums in (
+        result.rolling(7).total(),
+        result.resample("week").rolling(4),
+        result.rolling(7).resample("week"),
+    ):
+        with pytest.raises(ValueError, match="trailing sums"):
+            belated.season(sums)
+
+
+def test_a_groups_warnings_keep_their_code_and_group():
+    weeks = np.tile(np.arange(30), 2)
+    counts = np.r_[np.round(np.exp(np.arange(30) / 6)), np.full(30, -1)]
+    with pytest.warns(belated.BelatedWarning):
+        season = belated.season(weeks, counts, by=np.repeat(["rising", "wrong"], 30), draws=100)
+    found = {(each.group, each.code) for each in season.warnings}
+    assert found == {("wrong", "no-season"), ("rising", "partial-season")}
+    assert all(each == f"{each.group}: {each.message}" for each in season.warnings)

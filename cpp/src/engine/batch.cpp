@@ -1,8 +1,7 @@
 #include "belated/batch.hpp"
 
-#include <new>
-
 #include "support/checks.hpp"
+#include "support/failure.hpp"
 #include "support/parallel.hpp"
 
 namespace belated {
@@ -14,16 +13,8 @@ Outcome outcome_of(const Task& task, Sampling sampling) {
             "The task lacks its model or its triangle; give both.");
     sampling.stream = task.stream;
     return task.model->nowcast(*task.triangle, sampling);
-  } catch (const Cancelled&) {
-    throw;
-  } catch (const std::invalid_argument& error) {
-    return Failure{error.what(), true};
-  } catch (const std::bad_alloc&) {
-    return Failure{"Out of memory. Ask for fewer draws, fewer threads or a shorter window."};
-  } catch (const std::exception& error) {
-    return Failure{error.what()};
   } catch (...) {
-    return Failure{"The model threw something that is not a standard exception."};
+    return caught_failure();
   }
 }
 

@@ -9,5 +9,14 @@ class FitError(RuntimeError):
     """The data and options were valid, but no usable fit came of them."""
 
 
+class NotKeptError(ValueError, AttributeError):
+    """The result did not keep what was asked of it. To `hasattr`, it has no such attribute."""
+
+
 class BelatedWarning(UserWarning):
     """Something that the reader of a result should know."""
+
+
+def error_of(reason: str, bad_input: bool) -> DataError | FitError:
+    """From the parts of the core's `Failure`."""
+    return DataError(reason) if bad_input else FitError(reason)

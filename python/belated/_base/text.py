@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
+from html import escape
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -16,6 +17,10 @@ def printable(value: object) -> str:
 
 def group_name(key: Hashable) -> str:
     return ", ".join(map(str, key)) if isinstance(key, tuple) else str(key)
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def percent(level: float) -> str:
@@ -39,11 +44,7 @@ def readable(table: pd.DataFrame) -> str:
     return rounded(table).to_string(index=False)
 
 
-def notebook_html(heading: str, table: pd.DataFrame) -> str:
-    from html import escape
-
+def notebook_html(heading: str, table: pd.DataFrame | None = None) -> str:
+    rows = "" if table is None else rounded(table).to_html(index=False, border=0)
     # Notebooks typeset whatever stands between dollar signs, unless told not to.
-    return (
-        f'<div class="tex2jax_ignore mathjax_ignore"><pre>{escape(heading)}</pre>'
-        f"{rounded(table).to_html(index=False, border=0)}</div>"
-    )
+    return f'<div class="tex2jax_ignore mathjax_ignore"><pre>{escape(heading)}</pre>{rows}</div>'

@@ -3,7 +3,6 @@
 import os
 import sys
 import warnings
-from importlib import import_module
 from typing import NoReturn
 
 import click
@@ -11,26 +10,20 @@ import click
 from .. import __version__
 from .._base.errors import BelatedWarning, FitError
 from .._base.text import printable
-
-_COMMANDS = ("demo", "nowcast", "backtest", "season")
+from . import backtest, demo, nowcast, season
 
 
 class _Commands(click.Group):
-    """Imports a command only when it is wanted."""
-
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(_COMMANDS)
-
-    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in _COMMANDS:
-            return None
-        command: click.Command = getattr(import_module(f".{cmd_name}", __name__), cmd_name)
-        # The hazard model's many flags would otherwise push the everyday ones down the help.
-        command.params.sort(key=lambda option: str(option.name).startswith("hazard_"))
-        return command
+        """In the order in which a new user needs them, not that of the alphabet."""
+        return list(self.commands)
 
 
-@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    cls=_Commands,
+    commands=[demo.demo, nowcast.nowcast, backtest.backtest, season.season],
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 @click.version_option(__version__, prog_name="belated", message="%(prog)s %(version)s")
 def belated() -> None:
     """Estimate what recent case counts will be once the late reports are in.
@@ -42,6 +35,11 @@ def belated() -> None:
       belated backtest cases.csv --model ensemble --model pspline
       belated season weekly.csv
     """
+
+
+# The hazard model's many flags would otherwise push the everyday ones down the help.
+for _command in belated.commands.values():
+    _command.params.sort(key=lambda option: str(option.name).startswith("hazard_"))
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -10,17 +9,7 @@ import click
 import belated
 
 from .models import model_options, sampling_options
-from .output import (
-    PARTIAL,
-    PICTURE_SUFFIXES,
-    TABLE_SUFFIXES,
-    emit_picture,
-    emit_table,
-    is_picture,
-    output_options,
-    plot_option,
-    refuse_unused,
-)
+from .output import Output, output_options
 from .reading import reading_options
 
 if TYPE_CHECKING:
@@ -49,8 +38,7 @@ _BRIEF_OMITS = ["dispersion", "overprediction", "underprediction", "coverage_90"
     help="Give the scores for each of these.",
 )
 @sampling_options
-@output_options((*TABLE_SUFFIXES, *PICTURE_SUFFIXES))
-@plot_option("scores", "coverage", "pit", "nowcasts")
+@output_options("scores", "coverage", "pit", "nowcasts")
 def backtest(
     triangle: belated.Triangle,
     models: dict[str, Model],
@@ -58,9 +46,7 @@ def backtest(
     last: Any,
     every: int,
     split: tuple[str, ...],
-    form: str | None,
-    output: Path | None,
-    kind: str | None,
+    output: Output,
     **options: Any,
 ) -> None:
     """Score models on past dates of FILE.
@@ -76,15 +62,12 @@ def backtest(
     """
     from .._evaluation.run import USUAL_DATES
 
-    refuse_unused(is_picture(output), "a picture to write, as -o scores.png", plot=kind)
     dates = triangle.report_dates
     dates = dates[dates <= last] if last else dates[: max(len(dates) - triangle.max_delay, 0)]
     dates = dates[dates >= first][::every] if first else dates[::-every][:USUAL_DATES]
     result = belated.backtest(triangle, models, dates, **options)
     scores = result.scores(split)
-    by_horizon = kind in ("pit", "nowcasts") and "horizon" in split
+    by_horizon = output.kind in ("pit", "nowcasts") and "horizon" in split
     panels = "group" if "group" in split else "horizon" if by_horizon else None
-    emit_picture(result.plot, output, kind=kind or "scores", by=panels)
-    emit_table(scores, form, output, brief=scores.drop(columns=_BRIEF_OMITS))
-    if len(result.failures):
-        click.get_current_context().exit(PARTIAL)
+    output.picture(result.plot, "scores", by=panels)
+    output.finish(scores, scores.drop(columns=_BRIEF_OMITS), partial=len(result.failures) > 0)

@@ -1,7 +1,5 @@
 """`belated demo`."""
 
-from __future__ import annotations
-
 from pathlib import Path
 
 import click
@@ -9,7 +7,7 @@ import click
 import belated
 
 from .._base.text import readable
-from .output import PICTURE_SUFFIXES, emit_picture, is_picture, output_option
+from .output import PICTURE_SUFFIXES, Output, output_option, write_table
 
 _NOW = "2024-02-23"
 """A Friday, shortly before the simulated wave peaks."""
@@ -35,8 +33,6 @@ def demo(output: Path, seed: int, data: Path | None) -> None:
       belated demo --seed 2 -o demo.html
       belated demo --data demo.csv
     """
-    from .._base.files import csv_text, written_whole
-
     if data is not None and data.exists():
         raise click.UsageError(f"{data} exists already. Give --data a new name.")
     cases = belated.simulate(max_delay=_MAX_DELAY, seed=seed)
@@ -53,14 +49,13 @@ def demo(output: Path, seed: int, data: Path | None) -> None:
         f"\nThe 90% interval (lower to upper) holds the truth on {held} of {len(table)} days."
     )
 
-    if is_picture(output):
-        emit_picture(result.plot, output, truth=truth)
+    if Output(output).is_picture:
+        Output(output).picture(result.plot, "nowcast", truth=truth)
     else:
         result.report(output, title="A simulated outbreak", truth=truth)
     click.echo(f"Wrote {output}.")
     if data is not None:
-        with written_whole(data) as scratch:
-            scratch.write_text(csv_text(cases[cases["report_date"] <= _NOW]), encoding="utf-8")
+        write_table(cases[cases["report_date"] <= _NOW], data, "csv")
         click.echo(f"Wrote {data}.")
     source = data or "FILE"
     click.echo(f"Next: belated nowcast {source} -o report.html")

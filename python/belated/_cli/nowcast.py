@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import io
 import shlex
-from contextlib import redirect_stderr
+import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,18 +12,8 @@ import click
 import belated
 
 from .models import model_options, sampling_options
-from .output import (
-    PARTIAL,
-    PICTURE_SUFFIXES,
-    TABLE_SUFFIXES,
-    emit_picture,
-    emit_table,
-    is_picture,
-    output_options,
-    plot_option,
-    refuse_unused,
-)
-from .reading import reading_options
+from .output import SHARE, Output, output_options, refuse_unused
+from .reading import read_triangle, reading_options, take_stated
 
 if TYPE_CHECKING:
     from .._models.base import Model
@@ -39,15 +28,14 @@ _DATA_PLOTS = ("trapezoid", "cases")
 @sampling_options
 @click.option(
     "--level",
-    type=click.FloatRange(0, 1, min_open=True, max_open=True),
+    type=SHARE,
     default=0.9,
     metavar="SHARE",
     help="The intervals' probability. [default: 0.9]",
 )
 @click.option("--rolling", type=click.IntRange(1), metavar="STEPS", help="Give trailing sums.")
 @click.option("--total", is_flag=True, help="Give the sum over the groups.")
-@output_options((".html", *TABLE_SUFFIXES, *PICTURE_SUFFIXES))
-@plot_option("nowcast", *_DATA_PLOTS, "delays", "weekdays", "growth", "rt", "weights")
+@output_options("nowcast", *_DATA_PLOTS, "delays", "weekdays", "growth", "rt", "weights", page=True)
 @click.option("--hindsight", is_flag=True, help="With --now, also draw what was reported later.")
 @click.option("--title", metavar="TEXT", help="That of the HTML report.")
 @click.option(
@@ -62,9 +50,7 @@ def nowcast(
     level: float,
     rolling: int | None,
     total: bool,
-    form: str | None,
-    output: Path | None,
-    kind: str | None,
+    output: Output,
     hindsight: bool,
     title: str | None,
     check_dates: int | None,
@@ -80,14 +66,13 @@ def nowcast(
       belated nowcast cases.csv --now 2024-03-01 --hindsight -o nowcast.png
       belated nowcast cases.csv --model pspline --plot delays -o delays.pdf
     """
+    from .._base.quantiles import interval_levels
     from .._engine.run import reduced_nowcast
-    from .._results.nowcast import interval_levels
     from .._results.summaries import Reduction
 
-    page = output if output is not None and output.suffix.lower() == ".html" else None
+    page = output.path if output.suffix == ".html" else None
     refuse_unused(page is not None, "-o report.html", title=title, check_dates=check_dates)
-    refuse_unused(is_picture(output), "a picture to write, as -o nowcast.png", plot=kind)
-    shows_counts = is_picture(output) and kind in (None, "nowcast", *_DATA_PLOTS)
+    shows_counts = output.is_picture and output.kind in (None, "nowcast", *_DATA_PLOTS)
     refuse_unused(
         bool(page or shows_counts), "a report or a picture of counts", hindsight=hindsight
     )
@@ -95,9 +80,9 @@ def nowcast(
 
     (model,) = models.values()
     # A table needs no draws, so it takes little memory however many groups there are.
-    needs_draws = total or page or is_picture(output)
+    needs_draws = total or page or output.is_picture
     levels = None if needs_draws else interval_levels(level)
-    reduction = Reduction(rolling or 1, total, fit=bool(page or kind), levels=levels)
+    reduction = Reduction(rolling or 1, total, fit=bool(page or output.kind), levels=levels)
     result = reduced_nowcast(reduction, triangle, model, **sampling)
 
     if page:
@@ -108,15 +93,13 @@ def nowcast(
             title or "Nowcast", truth, level, None, check_dates, sampling["threads"], command, files
         )
         write_report(result, page, options)
-    elif kind in _DATA_PLOTS:
-        emit_picture(triangle.plot, output, kind=kind, truth=truth)
+    elif output.kind in _DATA_PLOTS:
+        output.picture(triangle.plot, output.kind, truth=truth)
     else:
-        emit_picture(result.plot, output, kind=kind or "nowcast", truth=truth, level=level)
+        output.picture(result.plot, "nowcast", truth=truth, level=level)
     summary = result.summary(level)
     latest = summary[summary["reference_date"] >= result.reference_dates[-_SHOWN_DATES:][0]]
-    emit_table(summary, form, output, brief=latest)
-    if result.failures:
-        click.get_current_context().exit(PARTIAL)
+    output.finish(summary, latest, partial=bool(result.failures))
 
 
 def _later(triangle: belated.Triangle) -> belated.Triangle:
@@ -124,11 +107,10 @@ def _later(triangle: belated.Triangle) -> belated.Triangle:
     given = click.get_current_context().params
     if given["now"] is None or "-" in given["files"]:
         raise click.UsageError("--hindsight needs --now, and a file rather than standard input.")
-    read = reading_options(lambda triangle, **_: triangle)
+    options = {**take_stated(dict(given)), "now": None, "max_delay": triangle.max_delay}
     # The first reading has already told of these files.
-    with redirect_stderr(io.StringIO()):
-        later: belated.Triangle = read(**{**given, "now": None, "max_delay": triangle.max_delay})
-    return later
+    with warnings.catch_warnings(action="ignore"):
+        return read_triangle(given["files"], options)
 
 
 def _invocation(seed: int) -> tuple[str, tuple[Path, ...]]:

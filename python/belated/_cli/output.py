@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeGuard
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -15,10 +17,47 @@ if TYPE_CHECKING:
 
 TABLE_SUFFIXES = (".csv", ".json", ".parquet")
 PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
-PARTIAL = 3
+_PARTIAL = 3
 """The exit status when some groups or dates have no result."""
+SHARE = click.FloatRange(0, 1, min_open=True, max_open=True)
 
 Command = Callable[..., Any]
+
+
+@dataclass(frozen=True)
+class Output:
+    """What the flags -o, --format and --plot ask for."""
+
+    path: Path | None
+    form: str | None = None
+    kind: str | None = None
+
+    @property
+    def suffix(self) -> str:
+        return "" if self.path is None else self.path.suffix.lower()
+
+    @property
+    def is_picture(self) -> bool:
+        return self.suffix in PICTURE_SUFFIXES
+
+    def picture(self, plot: Callable[..., object], kind: str, **options: Any) -> None:
+        """Call a result's `plot` if a picture is wanted: of this kind, unless --plot names one."""
+        if self.path and self.is_picture:
+            from .._output.plots.panels import save
+
+            save(lambda sheet: plot(self.kind or kind, ax=sheet, **options), self.path)
+
+    def finish(self, table: pd.DataFrame, brief: pd.DataFrame, *, partial: bool) -> None:
+        """Write and print a table. `brief` is the part of it that a person wants to read."""
+        if self.path and self.suffix in TABLE_SUFFIXES:
+            _refuse_overwriting_input(self.path)
+            write_table(table, self.path, self.suffix.removeprefix("."))
+        if self.form in ("csv", "json"):
+            click.echo(_text(table, self.form), nl=False)
+        elif self.form == "table" or self.path is None:
+            click.echo(readable(brief))
+        if partial:
+            click.get_current_context().exit(_PARTIAL)
 
 
 def output_option(
@@ -44,50 +83,29 @@ def output_option(
     )
 
 
-def output_options(suffixes: Sequence[str] = TABLE_SUFFIXES) -> Callable[[Command], Command]:
-    """Give a command `form` and `output`."""
-    form = click.option(
-        "--format",
-        "form",
-        type=click.Choice(["table", "csv", "json"]),
-        help="What to print. [default: table, or nothing with -o]",
-    )
-    return lambda command: form(output_option(suffixes)(command))
+def output_options(*kinds: str, page: bool = False) -> Callable[[Command], Command]:
+    """Give a command --format, -o and --plot with these kinds, and call it with an `Output`."""
 
+    def decorate(command: Command) -> Command:
+        @click.option(
+            "--format",
+            "form",
+            type=click.Choice(["table", "csv", "json"]),
+            help="What to print. [default: table, or nothing with -o]",
+        )
+        @output_option((*([".html"] if page else []), *TABLE_SUFFIXES, *PICTURE_SUFFIXES))
+        @click.option(
+            "--plot", type=click.Choice(kinds), help=f"What a picture shows. [default: {kinds[0]}]"
+        )
+        @wraps(command)
+        def with_output(*, output: Path | None, form: str, plot: str, **options: Any) -> Any:
+            wanted, example = Output(output, form, plot), f"-o {kinds[0]}.png"
+            refuse_unused(wanted.is_picture, f"a picture to write, as {example}", plot=plot)
+            return command(output=wanted, **options)
 
-def emit_table(
-    table: pd.DataFrame, form: str | None, output: Path | None, brief: pd.DataFrame | None = None
-) -> None:
-    """Write and print a table. `brief` is the part of it that a person wants to read."""
-    if output is not None and output.suffix.lower() in TABLE_SUFFIXES:
-        _refuse_overwriting_input(output)
-        write_table(table, output)
-    if form in ("csv", "json"):
-        click.echo(_text(table, form), nl=False)
-    elif form == "table" or output is None:
-        click.echo(readable(table if brief is None else brief))
+        return with_output
 
-
-def is_picture(path: Path | None) -> TypeGuard[Path]:
-    return path is not None and path.suffix.lower() in PICTURE_SUFFIXES
-
-
-def emit_picture(plot: Callable[..., object], output: Path | None, **options: Any) -> None:
-    """Call a result's `plot` method, if the output is a picture."""
-    if is_picture(output):
-        from .._output.plots.panels import save
-
-        save(lambda sheet: plot(ax=sheet, **options), output)
-
-
-def plot_option(*kinds: str) -> Callable[[Command], Command]:
-    """Give a command `kind`. The first is the default."""
-    return click.option(
-        "--plot",
-        "kind",
-        type=click.Choice(kinds),
-        help=f"What a picture shows. [default: {kinds[0]}]",
-    )
+    return decorate
 
 
 def refuse_unused(applies: bool, needs: str, **flags: object) -> None:
@@ -97,10 +115,9 @@ def refuse_unused(applies: bool, needs: str, **flags: object) -> None:
             raise click.UsageError(f"--{name.replace('_', '-')} needs {needs}.")
 
 
-def write_table(table: pd.DataFrame, path: Path) -> None:
+def write_table(table: pd.DataFrame, path: Path, form: str) -> None:
     from .._base.files import written_whole
 
-    form = path.suffix.lower().removeprefix(".")
     with written_whole(path) as scratch:
         if form == "parquet":
             table.to_parquet(scratch, index=False)

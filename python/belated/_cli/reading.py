@@ -1,10 +1,14 @@
 """The arguments and flags by which every command reads a triangle."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from functools import wraps
 from typing import Any
 
 import click
+
+import belated
+
+from .output import Command
 
 
 def _split_dates(_: click.Context, __: click.Parameter, values: tuple[str, ...]) -> tuple[str, ...]:
@@ -46,27 +50,40 @@ _OPTIONS: dict[str, dict[str, Any]] = {
 
 def reading_options(command: Callable[..., Any]) -> Callable[..., Any]:
     """Give a command FILE and the reading flags, and call it with `triangle` in their place."""
-    names = [flag.split("/")[0].removeprefix("--").replace("-", "_") for flag in _OPTIONS]
 
     @wraps(command)
     def with_triangle(*args: Any, files: tuple[str, ...], **options: Any) -> Any:
-        from .._reading import read
-
-        given = {name: options.pop(name) for name in names}
-        reports, references = given.pop("mask_reports"), given.pop("mask_references")
-        if given.pop("no_count"):
-            if given["count"] is not None:
-                raise click.UsageError("Give --count or --no-count, not both.")
-            given["count"] = False
-        triangle = read(
-            files[0] if len(files) == 1 else list(files),
-            **{name: value for name, value in given.items() if value not in (None, ())},
-        )
-        if reports or references:
-            triangle = triangle.mask(report_dates=reports, reference_dates=references)
+        triangle = read_triangle(files, take_stated(options))
         click.echo(repr(triangle), err=True)
         return command(*args, triangle=triangle, **options)
 
-    for flag, settings in reversed(_OPTIONS.items()):
-        click.option(flag, default=None, **settings)(with_triangle)
+    reading_flags(*_OPTIONS)(with_triangle)
     return click.argument("files", metavar="FILE...", nargs=-1, required=True)(with_triangle)
+
+
+def reading_flags(*flags: str) -> Callable[[Command], Command]:
+    def decorate(command: Command) -> Command:
+        for flag in reversed(flags):
+            click.option(flag, default=None, **_OPTIONS[flag])(command)
+        return command
+
+    return decorate
+
+
+def take_stated(options: dict[str, Any], flags: Iterable[str] = _OPTIONS) -> dict[str, Any]:
+    """Remove the values of these flags from a command's options, and give those that were set."""
+    names = [flag.split("/")[0].removeprefix("--").replace("-", "_") for flag in flags]
+    given = {name: options.pop(name) for name in names}
+    if given.pop("no_count"):
+        if given["count"] is not None:
+            raise click.UsageError("Give --count or --no-count, not both.")
+        given["count"] = False
+    return {name: value for name, value in given.items() if value not in (None, ())}
+
+
+def read_triangle(files: Sequence[str], given: dict[str, Any]) -> "belated.Triangle":
+    reports, references = given.pop("mask_reports", ()), given.pop("mask_references", ())
+    triangle = belated.read(files[0] if len(files) == 1 else list(files), **given)
+    if reports or references:
+        return triangle.mask(report_dates=reports, reference_dates=references)
+    return triangle

@@ -4,6 +4,8 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from . import Failure
+
 _Floats: TypeAlias = NDArray[np.float64]
 
 class Options:
@@ -64,5 +66,5 @@ def fit(
     threads: int,
     advance: Callable[[int], None] | None,
     /,
-) -> list[Fit | tuple[str, bool]]: ...
+) -> list[Fit | Failure]: ...
 def tabulate(tasks: Sequence[tuple[Fit, float, float, float]], threads: int, /) -> list[Curves]: ...

@@ -3,12 +3,12 @@
 import re
 import unicodedata
 from datetime import date
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from .steps import Days, Step, first_days, period_numbers
+from .steps import Days, Step, first_days, period_numbers, to_dates
 
 Order = Literal["dmy", "mdy", "ymd"]
 
@@ -117,6 +117,12 @@ def check_date(
     if parsed is None:
         raise ValueError(f"{name} is {value!r}; give a date as year-month-day, like 2024-03-31.")
     return int(last_days(parsed.day, parsed.precision)) if last else parsed.day
+
+
+def as_dates(name: str, values: Any) -> pd.DatetimeIndex:
+    """An argument that holds one date or several."""
+    listed = values if pd.api.types.is_list_like(values) else [values]
+    return to_dates([check_date(f"{name} must hold dates, but one", each) for each in listed])
 
 
 def last_days(days: int | Days, precision: Step) -> Days:

@@ -1,10 +1,13 @@
 """Groups: a table with a row a group, and with no columns when the data are not grouped."""
 
 import hashlib
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 
 import numpy as np
 import pandas as pd
+
+Groups = Hashable | Iterable[Hashable]
+"""The key of one group, or those of several."""
 
 
 def group_keys(groups: pd.DataFrame) -> list[Hashable]:

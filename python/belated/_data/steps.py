@@ -34,15 +34,6 @@ def period_starts(
     return to_dates(starts).as_unit(dates.unit)
 
 
-def period_ends(
-    dates: pd.DatetimeIndex, step: Step, week_start: str | int = "monday"
-) -> pd.DatetimeIndex:
-    """The last day of the week or month that holds each date."""
-    weekday = check_weekday("week_start", week_start)
-    following = first_days(period_numbers(day_numbers(dates), step, weekday) + 1, step, weekday)
-    return to_dates(following - 1).as_unit(dates.unit)
-
-
 def check_weekday(name: str, value: object) -> int:
     """A weekday, with Monday 0, from its number, its name or the week system that starts on it."""
     if isinstance(value, str):

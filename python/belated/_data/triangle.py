@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from html import escape
@@ -12,10 +12,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from .._base.notices import Notice
+from .._base.text import counted
 from .date_text import check_date, last_days
 from .groups import group_keys
 from .history import STATUS_NAMES, History
 from .steps import Days, Step, day_numbers, day_text, to_date, to_dates
+from .triangle_text import account_lines, schedule_notes
 
 Scalar = TypeVar("Scalar", bound=np.generic)
 
@@ -147,9 +150,16 @@ class Triangle:
         return plot_triangle(self, kind, truth, groups, start, ax)
 
     def __repr__(self) -> str:
-        from .triangle_text import describe
-
-        return describe(self)
+        dates, by = self.reference_dates, ", ".join(map(str, self.groups.columns))
+        heading = (
+            f"Triangle of {counted(len(dates), self.step)} "
+            f"({dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}), "
+            f"max_delay {self.max_delay}, now {self.now:%Y-%m-%d}"
+            + (f", {counted(len(self.groups), 'group')} by {by}" if by else "")
+        )
+        return "\n  ".join(
+            [heading, *account_lines(self.account), *self._notes(), *self._notices()]
+        )
 
     def _repr_html_(self) -> str:
         return f"<pre>{escape(repr(self))}</pre>"
@@ -164,6 +174,30 @@ class Triangle:
         narrow, dtype = state["counts"]
         cells = np.broadcast_to(state["_cells"], narrow.shape)
         vars(self).update(state, counts=narrow.astype(dtype), _cells=cells)
+
+    def _notes(self) -> Iterator[str]:
+        """What was found while reading, and which cells are out of the ordinary."""
+        if self._history is not None:
+            yield from self._history.notes
+        if self.counts.min() < 0:
+            withdrawn = -int(self.counts[self.counts < 0].sum(dtype=np.int64))
+            yield f"The counts are net of downward revisions of {counted(withdrawn, 'case')}."
+        if self._history is not None:
+            last_weekday = self.reference_dates[-1].weekday()
+            yield from schedule_notes(self._history.schedule, self.step, last_weekday)
+        cells = self._distinct_cells()
+        if masked := np.count_nonzero(cells == Cell.MASKED) * (len(self.counts) // len(cells)):
+            yield f"{counted(int(masked), 'cell')} masked: models learn nothing from them."
+
+    def _notices(self) -> Iterator[Notice]:
+        """The warnings that any nowcast of this triangle carries."""
+        if self.unfinished:
+            yield Notice(
+                "unfinished-period",
+                f"The last {self.step} ({self.reference_dates[-1]:%Y-%m-%d}) is unfinished: "
+                f"reports run to {day_text(self._report_days()[-1])}, and its nowcast is for the "
+                f"whole {self.step}.",
+            )
 
     def _select(self, groups: slice) -> Triangle:
         """Some of the groups, as views, for work in batches. The account stays that of them all."""

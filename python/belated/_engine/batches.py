@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 
 from .. import _core
-from .._base.errors import FitError
+from .._base.errors import FitError, error_of
 from .._base.notices import Notice
 from .._base.progress import Advance
 from .._base.threads import helper_threads
@@ -171,7 +171,7 @@ def _assemble(
     done, fits = {}, {}
     for key, result in results.items():
         if isinstance(result, _core.Failure):
-            errors[key] = (ValueError if result.bad_input else FitError)(result.reason)
+            errors[key] = error_of(result.reason, result.bad_input)
             continue
         try:
             fits[key] = model._describe(result.fit, triangle)

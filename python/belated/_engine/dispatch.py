@@ -4,7 +4,6 @@ from collections import deque
 from collections.abc import Hashable, Iterable, Iterator
 from concurrent.futures import Executor
 from contextlib import closing
-from dataclasses import replace
 from itertools import chain
 from typing import Any
 
@@ -12,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.limits import check_draws
-from .._base.notices import Notice
+from .._base.notices import Notice, as_notice
 from .._base.progress import Advance
 from .._data.triangle import Triangle
 from .._models.base import GroupModel, Model, Request
@@ -69,16 +68,19 @@ def run_model(
 
 
 def _finish(result: Nowcast, model: Model, triangle: Triangle) -> Nowcast:
-    lost = [Notice("no-nowcast", f"No nowcast. {why}", key) for key, why in result.failures.items()]
+    failed = [
+        Notice("no-nowcast", f"No nowcast. {why}", key) for key, why in result.failures.items()
+    ]
     # A worker in another process sends back copies of the model and the triangle.
-    return replace(result, model=model, triangle=triangle, warnings=(*lost, *result.warnings))
+    notices = (*failed, *map(as_notice, result.warnings))
+    return result._with(model=model, triangle=triangle, warnings=notices)
 
 
 def _join(
     triangle: Triangle, parts: Iterator[Part], request: Request, reduction: Reduction
 ) -> Part:
     """Take the triangle's parts, and let each go as soon as it is copied."""
-    held = "_recent" if reduction.levels is None else "_statistics"
+    kept = "_recent" if reduction.levels is None else "_statistics"
     groups = len(triangle.groups)
     example: Nowcast | None = None
     error: Exception | None = None
@@ -86,7 +88,7 @@ def _join(
     failures: dict[Hashable, str] = {}
     fits: dict[Hashable, Any] = {}
     warnings: list[str] = []
-    lost: list[slice] = []
+    failed: list[slice] = []
     rows = slice(0, 0)
     while rows.stop < groups:
         part = next(parts)
@@ -94,9 +96,9 @@ def _join(
         failures.update(part.failures)
         if isinstance(part, FailedBatch):
             error = error or part.error
-            lost.append(slice(None) if reduction.total else rows)
+            failed.append(slice(None) if reduction.total else rows)
             continue
-        own = getattr(part, held)
+        own = getattr(part, kept)
         if example is None:
             example, values = part, np.zeros((1 if reduction.total else groups, *own.shape[1:]))
         elif own.shape[1] < values.shape[1]:
@@ -110,13 +112,12 @@ def _join(
     if example is None:
         assert error is not None
         return FailedBatch(triangle, error, failures)
-    for rows in lost:
+    for rows in failed:
         values[rows] = np.nan
     dates = len(example.reference_dates) + reduction.rolling - 1
     axes = reduction.sums(blank(example.model, triangle, request, dates))
-    joined: dict[str, Any] = {held: values, **({"fit": fits} if fits else {})}
-    return replace(
-        example,
+    joined: dict[str, Any] = {kept: values, **({"fit": fits} if fits else {})}
+    return example._with(
         groups=axes.groups,
         reported=axes.reported,
         warnings=tuple(warnings),

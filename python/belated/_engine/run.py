@@ -3,14 +3,12 @@
 import random
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from dataclasses import replace
 
 from .._base.arguments import check_levels, check_whole
 from .._base.notices import as_notice, raise_notice, warn
 from .._base.progress import progress
 from .._base.threads import thread_count
 from .._data.triangle import Triangle
-from .._data.triangle_text import unfinished_notice
 from .._models.base import Model, Request, check_model
 from .._models.ensemble import Ensemble
 from .._results.nowcast import Nowcast
@@ -70,8 +68,7 @@ def reduced_nowcast(
         )
     if not isinstance(result, Nowcast):
         raise result
-    if triangle.unfinished:
-        result = replace(result, warnings=(unfinished_notice(triangle), *result.warnings))
+    result = result._with(warnings=(*triangle._notices(), *result.warnings))
     raise_warnings(result.warnings)
     return result
 

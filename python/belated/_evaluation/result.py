@@ -1,8 +1,6 @@
 """The result of a backtest."""
 
-from __future__ import annotations
-
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,8 +9,8 @@ import pandas as pd
 
 from .._base.arguments import check_whole
 from .._base.notices import HoldsWarnings
-from .._base.text import notebook_html, readable
-from .._data.triangle_text import counted
+from .._base.text import counted, notebook_html, readable
+from .._data.groups import Groups
 from .scores import COVERED, pit_density
 
 Split = str | Mapping[Any, tuple[Any, Any]] | None
@@ -79,7 +77,7 @@ class Backtest(HoldsWarnings):
         kind: str = "scores",
         *,
         by: Split = None,
-        groups: Hashable | Iterable[Hashable] = None,
+        groups: Groups = None,
         horizon: int = 0,
         ax: Any = None,
     ) -> Any:

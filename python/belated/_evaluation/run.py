@@ -1,7 +1,5 @@
 """Replay past dates, and score each nowcast against what was reported later."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
@@ -14,18 +12,18 @@ from numpy.typing import NDArray
 
 from .._base.arguments import check_whole
 from .._base.errors import DataError
-from .._base.notices import warn
+from .._base.notices import Notice, about, as_notice, warn
 from .._base.progress import progress
-from .._base.text import group_name
+from .._data.date_text import as_dates
 from .._data.groups import with_groups
 from .._data.triangle import Triangle
 from .._engine.dispatch import run_model
 from .._engine.executors import check_executor
 from .._engine.run import check_triangle, make_request, model_or_default
 from .._models.base import Model, name_models
-from .._models.covariates import as_dates
 from .._results.nowcast import Nowcast
 from .._results.summaries import Reduction
+from .._results.text import last_past_row
 from .result import Backtest
 from .scores import score_draws
 
@@ -87,8 +85,10 @@ def backtest(
                     errors.append(outcome)
                     continue
                 for key, reason in outcome.failures.items():
-                    failures.append((name, now, f"{group_name(key)}: {reason}"))
-                messages += [f"{name}, {now.date()}: {each}" for each in outcome.warnings]
+                    failures.append((name, now, about(key, reason)))
+                for each in map(as_notice, outcome.warnings):
+                    message = f"{name}, {now.date()}: {each.message}"
+                    messages.append(Notice(each.code, message, each.group))
                 scored[name][now] = _score(outcome, triangle, final, horizons, rolling)
             if not scored[name]:
                 raise errors[-1]
@@ -148,7 +148,7 @@ def _score(
 ) -> Columns:
     """Score the dates up to now; forecasts beyond it are not part of a backtest."""
     latest = result.triangle.reference_dates[-1]
-    end = int(result.reference_dates.searchsorted(latest, side="right"))
+    end = last_past_row(result) + 1
     count = min(horizons, end)
     rows = int(triangle.reference_dates.searchsorted(latest)) - np.arange(count)
     observed = final[:, np.subtract.outer(rows, np.arange(rolling))].sum(axis=2)

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .._results.nowcast import count_quantiles
+from .._base.quantiles import count_quantiles
 
 Floats = NDArray[np.float64]
 

@@ -31,6 +31,9 @@ class Request:
 class Model:
     """Options only: a model keeps no state between calls, and pickles."""
 
+    def _counts_undated_cases(self) -> bool:
+        return False
+
     def __repr__(self) -> str:
         """The class and the options that differ from their defaults."""
         options: tuple[Field[object], ...] = fields(self) if is_dataclass(self) else ()
@@ -49,9 +52,6 @@ def _brief(value: object) -> str:
 
 class JointModel(Model, ABC):
     """A model that fits all the groups together."""
-
-    def _counts_undated_cases(self) -> bool:
-        return False
 
     @abstractmethod
     def _nowcast(self, triangle: Triangle, request: Request) -> Nowcast:
@@ -105,7 +105,7 @@ def name_models(models: object, check: Callable[[object], Model]) -> dict[str, M
 
 
 def _check_comparable(name: str, model: Model) -> None:
-    if isinstance(model, JointModel) and model._counts_undated_cases():
+    if model._counts_undated_cases():
         raise ValueError(
             f"{name} counts the cases with no reference date, which the truth and the other "
             "models leave out. Use include_missing=False in a backtest or an ensemble."

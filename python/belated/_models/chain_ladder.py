@@ -12,6 +12,7 @@ from .. import _core
 from .._base.arguments import check_choice, check_positive
 from .._data.triangle import Triangle
 from .base import GroupModel, Request
+from .fit import Fit
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -46,7 +47,7 @@ class ChainLadder(GroupModel):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ChainLadderFit:
+class ChainLadderFit(Fit):
     """What `ChainLadder` projects for the incomplete dates."""
 
     reference_dates: pd.DatetimeIndex

@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .. import _core
+from .._data.date_text import as_dates
 from .._data.steps import date_range, day_numbers, period_numbers, weekdays
 from .._data.triangle import Triangle
 
@@ -66,20 +67,6 @@ class CovariateOptions:
         return _core.models.Covariates(
             table(self.by_reference, dates), table(self.by_report, len(labels))
         )
-
-
-def as_dates(name: str, values: Any) -> pd.DatetimeIndex:
-    """Dates given as an option: ISO text, or date objects."""
-    listed = list(values) if pd.api.types.is_list_like(values) else [values]
-    numbers = any(isinstance(each, int | float | np.number) for each in listed)
-    try:
-        dates = None if numbers else pd.DatetimeIndex(pd.to_datetime(listed, format="ISO8601"))
-    except (ValueError, TypeError):
-        dates = None
-    if dates is None or dates.hasnans:
-        shown = ", ".join(map(repr, listed[:3])) + (", ..." if len(listed) > 3 else "")
-        raise ValueError(f'{name} must hold dates, such as "2024-03-31", but holds {shown}.')
-    return dates.tz_localize(None).normalize()
 
 
 def rows_of(dates: pd.DatetimeIndex, triangle: Triangle) -> NDArray[np.int64]:

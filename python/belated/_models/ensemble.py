@@ -20,6 +20,7 @@ from .additive import Additive
 from .base import GroupModel, JointModel, Model, Request, check_model, name_models
 from .chain_ladder import ChainLadder
 from .covariates import Holidays
+from .fit import Findings, Fit
 from .regression_fit import RegressionFit, convergence_text
 
 # At least as many as the core takes of a past nowcast.
@@ -106,7 +107,7 @@ def _record(model: JointModel, triangle: Triangle, request: Request) -> _core.Mo
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class EnsembleFit:
+class EnsembleFit(Fit):
     """An ensemble's weights, and what its members found."""
 
     members: dict[str, Any]
@@ -129,6 +130,12 @@ class EnsembleFit:
     def weekday_effects(self, level: float = 0.95) -> pd.DataFrame:
         """Those of the first member that estimates them."""
         return self._regression().weekday_effects(level)
+
+    def _findings(self, model: object) -> Findings:
+        findings: Findings = {"weights": lambda _: self.weights}
+        with suppress(ValueError):
+            findings |= self._regression()._findings(model)
+        return findings
 
     def _regression(self) -> RegressionFit:
         for fit in self.members.values():

@@ -12,9 +12,10 @@ from numpy.typing import NDArray
 
 from .. import _core
 from .._base.arguments import check_choice, check_positive, check_whole
+from .._data.date_text import as_dates
 from .._data.triangle import Triangle
 from .base import GroupModel, Request
-from .covariates import CovariateOptions, Holidays, as_dates, rows_of
+from .covariates import CovariateOptions, Holidays, rows_of
 from .regression_fit import RegressionFit, convergence_text
 
 if TYPE_CHECKING:

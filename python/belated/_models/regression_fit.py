@@ -10,10 +10,11 @@ from numpy.typing import NDArray
 
 from .._base.arguments import check_level
 from .._data.steps import WEEKDAYS
+from .fit import Findings, Fit
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class RegressionFit:
+class RegressionFit(Fit):
     reference_dates: pd.DatetimeIndex
     """The window: the rows of the tables below."""
     surface: NDArray[np.float64]
@@ -58,6 +59,10 @@ class RegressionFit:
         rows = self._weekday_rows()
         effects, errors = (np.delete(each, rows) for each in (self._effects, self._errors))
         return _rate_ratios(labels, effects, errors, level)
+
+    def _findings(self, model: object) -> Findings:
+        delays: Findings = {"delays": lambda _: self.delay_distribution()}
+        return delays | ({"weekdays": self.weekday_effects} if self._weekday_rows() else {})
 
     def _weekday_rows(self) -> list[int]:
         by_reference, by_report = self._covariates

@@ -12,11 +12,12 @@ from numpy.typing import NDArray
 from .. import __version__
 from .._base.arguments import check_choice, check_levels, check_whole
 from .._base.notices import warn
+from .._base.quantiles import count_quantiles
 from .._base.text import group_name
 from .._data.date_text import check_date
 from .._data.groups import group_keys, with_groups
 from .._data.steps import period_numbers, weekdays
-from .._results.nowcast import Nowcast, count_quantiles
+from .._results.nowcast import Nowcast
 from .._results.text import count_label, last_days, last_past_row, last_report_day
 from .._results.truth import Truth, final_counts
 

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from .._base.errors import DataError
 from .._base.notices import warn
+from .._base.text import counted
 from .._data.steps import day_text
-from .._data.triangle_text import counted
 from .dates import MISSING
 from .options import option
 from .records import Records

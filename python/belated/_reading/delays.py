@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 
 from .._base.limits import MAX_DELAY
 from .._base.notices import warn
+from .._base.text import counted
 from .._data.history import CaseStatus
 from .._data.steps import Step
-from .._data.triangle_text import counted
 from .options import Options, option
 from .pairs import Pairs, chunks
 from .records import Records

@@ -7,11 +7,11 @@ from numpy.typing import NDArray
 
 from .._base.limits import MAX_COUNT, check_triangle
 from .._base.notices import warn
+from .._base.text import counted
 from .._data.history import CaseStatus, History
 from .._data.schedule import Schedule
 from .._data.steps import WEEKDAYS, date_range, to_date, weekdays
 from .._data.triangle import Cell, Triangle, cell_states
-from .._data.triangle_text import counted
 from .delays import Counts, backlog_cases, find_backlog, settle_max_delay
 from .options import Options, option
 from .pairs import Pairs, chunks, find_pairs

@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 
 from .._base.limits import check_triangle
 from .._base.notices import warn
+from .._base.text import counted
 from .._data.date_text import last_days
 from .._data.history import CaseStatus
 from .._data.steps import STEPS, WEEKDAYS, Days, Step, weekdays
-from .._data.triangle_text import counted
 from .dates import MISSING
 from .options import Options, option
 from .pairs import Pairs

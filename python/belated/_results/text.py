@@ -1,19 +1,17 @@
 """A nowcast in words."""
 
-from dataclasses import replace
-
 import pandas as pd
 
-from .._base.text import printable
-from .._data.steps import Days, day_numbers, first_days, period_numbers
+from .._base.text import counted, printable
+from .._data import date_text
+from .._data.steps import Days, day_numbers
 from .._data.triangle import Triangle
-from .._data.triangle_text import counted
-from .nowcast import Nowcast
+from .draws import JointDraws, listed
 
 _MOST_ROWS = 6
 
 
-def summed_steps(result: Nowcast) -> int:
+def summed_steps(result: JointDraws) -> int:
     """How many of its own steps each of the result's values spans."""
     steps = 1
     for method, options in result._derivation:
@@ -24,12 +22,12 @@ def summed_steps(result: Nowcast) -> int:
     return steps
 
 
-def count_label(result: Nowcast) -> str:
+def count_label(result: JointDraws) -> str:
     steps = summed_steps(result)
     return f"Cases a {result.step}" if steps == 1 else f"Cases in {steps} {result.step}s"
 
 
-def last_past_row(result: Nowcast) -> int:
+def last_past_row(result: JointDraws) -> int:
     """The latest date that is no forecast; -1 if all are."""
     latest = result.triangle.reference_dates[-1]
     return int(result.reference_dates.searchsorted(latest, side="right")) - 1
@@ -48,18 +46,23 @@ def last_report_day(triangle: Triangle) -> int:
     return triangle._last_day()
 
 
-def last_days(result: Nowcast) -> Days:
+def last_days(result: JointDraws) -> Days:
     """The last day of each date's day, week or month, or the label where that is unknown."""
     labels, history = day_numbers(result.reference_dates), result.triangle._history
-    if result.step == "month":
-        return first_days(period_numbers(labels, "month") + 1, "month") - 1
-    if result.step == "day" or weeks_are_labels(result.triangle):
+    if weeks_are_labels(result.triangle):
         return labels
-    return labels + 6 - (history.label_offset if history else 0)
+    return date_text.last_days(labels - (history.label_offset if history else 0), result.step)
 
 
-def heading(result: Nowcast) -> str:
+def heading(result: JointDraws) -> str:
     dates, groups = result.reference_dates, result.groups
+    if result._levels:
+        failed = f", {len(result.failures):,} failed" if result.failures else ""
+        return (
+            f"Nowcast of {counted(len(dates), result.step)}, now {result.triangle.now:%Y-%m-%d}, "
+            f"{counted(len(groups), 'group')}{failed}\n{result.model!r}, seed {result.seed}\n"
+            f"Only the mean and the quantiles at {listed(result._levels)}"
+        )
     facts = [
         f"Nowcast of {counted(len(dates), result.step)} "
         f"({dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d})",
@@ -81,16 +84,12 @@ def heading(result: Nowcast) -> str:
     return f"{', '.join(facts)}\n{', '.join(run)}\nThe latest{shown}, with 90% intervals:"
 
 
-def latest_rows(result: Nowcast) -> pd.DataFrame:
+def latest_rows(result: JointDraws) -> pd.DataFrame | None:
     """A few rows of the summary, at a cost that does not grow with the result."""
-    groups = result.groups[:_MOST_ROWS]
-    few = replace(
-        result,
-        groups=groups,
-        reported=result.reported[:_MOST_ROWS],
-        _recent=result._recent[:_MOST_ROWS],
-    )
+    if result._levels:
+        return None
+    few = result._select(slice(_MOST_ROWS))
     stop = max(last_past_row(result), 0) + 1
-    dates = result.reference_dates[:stop][-(_MOST_ROWS // len(groups)) :]
+    dates = result.reference_dates[:stop][-(_MOST_ROWS // len(few.groups)) :]
     summary = few.summary()
     return summary[summary["reference_date"].isin(dates)].drop(columns="mean")

@@ -9,9 +9,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .._base.errors import BelatedWarning
+from .._data.date_text import as_dates
 from .._data.groups import group_keys
 from .._data.triangle import Triangle
-from .nowcast import Nowcast
+from .draws import JointDraws
 
 if TYPE_CHECKING:
     Truth: TypeAlias = Triangle | pd.DataFrame | pd.Series[float]
@@ -19,7 +20,7 @@ else:
     Truth = Triangle | pd.DataFrame | pd.Series
 
 
-def final_counts(result: Nowcast, truth: Truth) -> NDArray[np.float64]:
+def final_counts(result: JointDraws, truth: Truth) -> NDArray[np.float64]:
     """Group x reference date; NaN where the final count is not known."""
     if isinstance(truth, Triangle):
         return _from_triangle(result, truth)
@@ -59,7 +60,7 @@ def matching_rows(groups: pd.DataFrame, others: pd.DataFrame) -> NDArray[np.intp
     return np.array([places.get(key, -1) for key in keys])
 
 
-def _from_triangle(result: Nowcast, truth: Triangle) -> NDArray[np.float64]:
+def _from_triangle(result: JointDraws, truth: Triangle) -> NDArray[np.float64]:
     triangle = result.triangle
     check_later(triangle, truth)
     final = truth.counts[:, :, : triangle.max_delay + 1].sum(axis=2, dtype=np.float64)
@@ -84,15 +85,16 @@ def _from_triangle(result: Nowcast, truth: Triangle) -> NDArray[np.float64]:
     return np.where(columns >= 0, summed.draws[:, columns, 0], np.nan)
 
 
-def _from_table(result: Nowcast, table: pd.DataFrame) -> NDArray[np.float64]:
+def _from_table(result: JointDraws, table: pd.DataFrame) -> NDArray[np.float64]:
     names = list(result.groups.columns)
     if lacking := [name for name in (*names, "reference_date", "observed") if name not in table]:
         raise ValueError(
             f"truth lacks the columns {lacking}. Give a row for each group and reference date, "
             "or a Triangle read at a later date."
         )
-    dates = pd.DatetimeIndex(pd.to_datetime(table["reference_date"], format="ISO8601"))
-    columns = result.reference_dates.get_indexer(dates)
+    table = table.dropna(subset="reference_date")
+    codes, dates = pd.factorize(table["reference_date"])
+    columns = result.reference_dates.get_indexer(as_dates("truth's reference_date", dates))[codes]
     _check_overlap(columns >= 0, result.reference_dates)
     rows = matching_rows(table[names], result.groups)
     kept = (rows >= 0) & (columns >= 0)

@@ -1,7 +1,5 @@
 """The core's times are numbers. For dates they count days from 1970-01-01."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from datetime import date, timedelta
 from numbers import Real

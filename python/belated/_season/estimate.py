@@ -1,18 +1,15 @@
 """An outcome's draws, with their median and interval."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import cached_property
-from math import ceil
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .._base.arguments import check_level
-from .._base.text import group_name
+from .._base.notices import about
+from .._base.quantiles import limits
+from .._base.text import percent
 from .._data.groups import group_keys, with_groups
 from .clock import Clock, Floats
 
@@ -61,13 +58,11 @@ class Estimate:
         return with_groups(self._groups, pd.DataFrame(limit_columns(self._shown(found))))
 
     def __repr__(self) -> str:
-        title = f"{self.name}, with {100 * self.level:g}% interval:"
+        title = f"{self.name}, with {percent(self.level)} interval:"
         if self._groups.columns.empty:
             return f"{title} {self._text(0)}"
         keys = group_keys(self._groups)
-        lines = [
-            f"{group_name(key)}: {self._text(at)}" for at, key in enumerate(keys[:_GROUPS_SHOWN])
-        ]
+        lines = [about(key, self._text(at)) for at, key in enumerate(keys[:_GROUPS_SHOWN])]
         if len(keys) > _GROUPS_SHOWN:
             lines.append(f"and {len(keys) - _GROUPS_SHOWN:,} more groups")
         return "\n  ".join([title, *lines])
@@ -82,14 +77,6 @@ class Estimate:
     def _text(self, group: int) -> str:
         show = self._clock.text if self._clock else number_text
         return "{} ({} to {})".format(*map(show, self._limits[group]))
-
-
-def limits(values: Floats, level: float) -> Floats:
-    """The median, lower and upper limit in place of the last axis. A NaN among the draws stays."""
-    tail = (1 - check_level(level)) / 2
-    ordered = np.sort(values, axis=-1)
-    ranks = [max(ceil(round(at * values.shape[-1], 9)) - 1, 0) for at in (0.5, tail, 1 - tail)]
-    return np.where(np.isnan(ordered[..., -1:]), np.nan, ordered[..., ranks])
 
 
 def limit_columns(found: NDArray[Any], prefix: str = "") -> dict[str, NDArray[Any]]:

@@ -1,21 +1,18 @@
 """From a file to the arguments of `season`: a table of counts, or a line list to be tallied."""
 
-from __future__ import annotations
-
 import re
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from .._base.notices import warn
-from .._data.steps import first_days, period_numbers
+from .._data.steps import check_weekday, first_days, period_numbers
 from .._reading import columns as roles
 from .._reading.dates import date_share
 from .._reading.numbers import is_whole, read_counts, read_numbers
 from .._reading.options import Options
+from .._reading.sources import open_table
 from .._reading.strata import read_groups
 from .._reading.table import Column, Table, first_row, listing, quote
 from .clock import Clock, Floats
@@ -27,19 +24,18 @@ _TIME = re.compile(
 _MOST_CELLS = 50_000_000
 
 
-@dataclass(frozen=True)
-class Counted:
-    time: NDArray[Any]
-    counts: Floats
-    exposure: Floats | None
-    by: pd.DataFrame
-    notes: list[str]
-
-
 def read_counted(
-    table: Table, options: Options, exposure: str | None = None, zeros: bool = False
-) -> Counted:
-    """`options.reference` names the time column. With `zeros`, an absent time had no cases."""
+    file: str, exposure: str | None, zeros: bool, **given: Any
+) -> tuple[dict[str, Any], str]:
+    """The data as keywords of `season`, and a note on how they were read.
+
+    `given` is as for `read`, where `reference` names the times. With `zeros`, absent times had no
+    cases.
+    """
+    table = open_table(file, given.pop("encoding", None), given.pop("sheet", None))
+    if "week_start" in given:
+        given["week_start"] = check_weekday("--week-start", given["week_start"])
+    options = Options(**given)
     by = [table.column(name) for name in options.by]
     exposures = None if exposure is None else table.column(exposure)
     taken = [*by, *filter(None, [exposures])]
@@ -74,13 +70,13 @@ def read_counted(
         rows = _added(rows)
     if zeros or count is None:
         rows = _with_zeros(rows, clock, table)
-    return Counted(
-        clock.exact(rows["time"].to_numpy()),
-        rows["count"].to_numpy(),
-        None if exposures is None else rows["exposure"].to_numpy(),
-        groups.iloc[rows["group"].to_numpy()],
-        notes,
-    )
+    data = {
+        "time": clock.exact(rows["time"].to_numpy()),
+        "counts": rows["count"].to_numpy(),
+        "exposure": rows.get("exposure"),
+        "by": groups.iloc[rows["group"].to_numpy()],
+    }
+    return data, " ".join(notes)
 
 
 def _find_time(table: Table, options: Options, taken: list[Column]) -> Column:

@@ -1,13 +1,12 @@
 """Fit many series at once, each with a season's range of its own."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np
 
-from .._base.errors import DataError, FitError
+from .._base.errors import DataError, FitError, error_of
 from .._base.progress import Advance
+from .._core import Failure
 from .._core import season as core
 from .._data.steps import weekdays
 from .._models.base import Request
@@ -46,9 +45,8 @@ def fit_parts(
             results[index] = error
     fits = core.fit(tasks, settings.model, request.draws, request.seed, request.threads, advance)
     for (index, (start, end)), fit in zip(ranges.items(), fits, strict=True):
-        if isinstance(fit, tuple):
-            reason, bad_data = fit
-            results[index] = DataError(reason) if bad_data else FitError(reason)
+        if isinstance(fit, Failure):
+            results[index] = error_of(fit.reason, fit.bad_input)
         else:
             results[index] = Part(series[index], steps[index], start, end, settings.period, fit)
     return [results[index] for index in range(len(series))]

@@ -1,24 +1,23 @@
 """From a Nowcast to series whose last counts are uncertain."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from .._base.notices import warn
 from .._results.nowcast import Nowcast
+from .._results.text import last_past_row
 from .clock import Clock, days_of
 from .series import Data, Series
 
 
 def gather_nowcast(nowcast: Nowcast) -> Data:
-    dates, triangle = nowcast.reference_dates, nowcast.triangle
-    if nowcast.step == triangle.step and dates[0] > triangle.reference_dates[0]:
+    dates = nowcast.reference_dates
+    if any(window > 1 for window in nowcast._rolling_windows()):
         raise ValueError(
             "This nowcast holds trailing sums, which share their cases, so its intervals would be "
             "too narrow. Give the nowcast before rolling(): season allows for weekdays itself."
         )
     # A forecast is the model's own trend carried on, and no evidence about that trend.
-    kept = int(dates.searchsorted(triangle.reference_dates[-1], side="right"))
+    kept = last_past_row(nowcast) + 1
     complete = len(dates) - nowcast._recent.shape[1]
     times = days_of(dates[:kept])
     if (nowcast.reported[:, :complete] < 0).any():

@@ -1,7 +1,5 @@
 """The caller's choices of model, checked."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Literal
 

@@ -1,27 +1,25 @@
 """The caller's own outcome, as a function of the times and the sampled curves."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._base.notices import warn
 from .clock import Clock, Floats, days_of
+from .curves import SampledCurves
 from .estimate import Estimate
 from .tables import band_columns, stacked
-
-if TYPE_CHECKING:
-    from .result import Season
 
 _ADVICE = (
     "Return a value for each curve, as curves.max(axis=1) does, or an array shaped like curves."
 )
 
 
-def evaluate_own(season: Season, function: Callable[[Any, Floats], Any]) -> Estimate | pd.DataFrame:
+def evaluate_own(
+    season: SampledCurves, function: Callable[[Any, Floats], Any]
+) -> Estimate | pd.DataFrame:
     if not callable(function):
         raise TypeError(f"function is {function!r}; give a function of the times and the curves.")
     clock = season._clock

@@ -1,7 +1,5 @@
 """One group's sampled curves, and the outcomes that take more than one call of the core."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,16 +1,12 @@
 """The command's table: every outcome asked for, a row each."""
 
-from __future__ import annotations
-
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._data.groups import with_groups
-from .clock import days_of
 from .estimate import number_text
 from .result import Season, Window
 
@@ -57,21 +53,20 @@ def outcome_table(
 def printable(table: pd.DataFrame, season: Season) -> pd.DataFrame:
     """Files hold one type a column, so those with both dates and numbers become text."""
     mixed = [name for name in _LIMITS if table[name].dtype.kind == "O"]
-    return _as_text(table, mixed, partial(_text, season, repr, None))
+    return _as_text(table, mixed, season, repr, None)
 
 
 def brief(table: pd.DataFrame, season: Season) -> pd.DataFrame:
     """Rows differ in scale, so each number gets its own digits."""
-    return _as_text(table, _LIMITS, partial(_text, season, number_text, "-"))
+    return _as_text(table, _LIMITS, season, number_text, "-")
 
 
-def _as_text(table: pd.DataFrame, names: list[str], text: Callable[[Any], Any]) -> pd.DataFrame:
+def _as_text(
+    table: pd.DataFrame, names: list[str], season: Season, number: Any, missing: str | None
+) -> pd.DataFrame:
+    def text(value: Any) -> Any:
+        if isinstance(value, pd.Timestamp):
+            return season._clock.text(season._clock.number("time", value))
+        return missing if pd.isna(value) else number(float(value))
+
     return table.assign(**{name: table[name].map(text) for name in names})
-
-
-def _text(season: Season, number: Callable[[float], str], missing: str | None, value: Any) -> Any:
-    if pd.isna(value):
-        return missing
-    if isinstance(value, pd.Timestamp):
-        return season._clock.text(days_of(pd.DatetimeIndex([value]))[0])
-    return number(float(value))

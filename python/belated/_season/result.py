@@ -1,53 +1,37 @@
 """Sampled curves of a season, and what follows from them."""
 
-from __future__ import annotations
-
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._base.arguments import check_level
-from .._base.notices import HoldsWarnings
+from .._base.quantiles import limits
+from .._base.text import counted, percent
 from .._core import season as core
-from .._data.groups import with_groups
+from .._data.groups import Groups, with_groups
 from . import tables
-from .clock import Clock, Floats
-from .estimate import Estimate, by_group, limits
-from .fitting import tabulate
+from .clock import Floats
+from .curves import SampledCurves
+from .estimate import Estimate
 from .own_outcome import evaluate_own
 from .part import Part, together, window_fraction
 from .validation import validate
 
 Window = tuple[Any, Any]
-Measure = Callable[[Part, core.Curves], Floats]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Season(HoldsWarnings):
+class Season(SampledCurves):
     """Curves of the expected counts, sampled from a fit. Make one with `belated.season`.
 
     Each outcome is measured on every curve, and has `.median`, `.lower`, `.upper` and `.draws`.
     With dates, times are dates, and lengths of time are days.
     """
 
-    _groups: pd.DataFrame
-    level: float
-    """That of the intervals."""
-    seed: int
-    _parts: Sequence[Part | None]
-    _clock: Clock
-    _draws: int
-    _threads: int = 1
-    warnings: tuple[str, ...] = ()
-    failures: Mapping[Hashable, str] = field(default_factory=dict)
-    """The reason for each group that has no curves. Its outcomes are NaN."""
-    _tabulated: list[core.Curves] = field(default_factory=list)
-    """The curves of a single group, once needed. Those of many are prepared on each call."""
-
-    validate = staticmethod(validate)
+    validate = classmethod(validate)
 
     def onset(self, threshold: float = 0.025) -> Estimate:
         """When the cumulative count reaches this share of the season's total."""
@@ -82,13 +66,9 @@ class Season(HoldsWarnings):
 
     def growth(self, at: Any = None) -> Estimate:
         """The exponential growth rate a unit of time; by default, at the last count."""
-        time = None if at is None else np.array([self._clock.number("at", at)])
-
-        def measure(part: Part, curves: core.Curves) -> Floats:
-            when = part.latest if time is None else part.locate("at", time, self._clock)[0]
-            return curves.growth(when)
-
-        return self._estimate("growth", measure)
+        return self._estimate(
+            "growth", lambda part, curves: curves.growth(self._moment(part, "at", at))
+        )
 
     def probability_growing(self, at: Any = None) -> Any:
         """The share of the curves that are rising; by default, at the last count."""
@@ -96,13 +76,8 @@ class Season(HoldsWarnings):
 
     def probability_peaked(self, by: Any = None) -> Any:
         """The share of the curves whose highest point lies before a time, or the last count."""
-        time = None if by is None else np.array([self._clock.number("by", by)])
-
-        def measure(part: Part, curves: core.Curves) -> Floats:
-            when = part.latest if time is None else part.locate("by", time, self._clock)[0]
-            return np.asarray(when - curves.peak()[0])
-
-        return self._probability("peaked", self._measure(measure))
+        since = self._measure(lambda part, curves: self._moment(part, "by", by) - curves.peak()[0])
+        return self._probability("peaked", since)
 
     def fraction(self, start: Any, end: Any) -> Estimate:
         """The share of the season's cases in a window: what prophylaxis in it could prevent.
@@ -168,14 +143,8 @@ class Season(HoldsWarnings):
         def measure(part: Part, curves: core.Curves) -> Floats:
             first, last = map(curves.time_of_share, shares)
             time, height = curves.peak()
-            draws = [
-                first,
-                last,
-                last - first,
-                together(part, curves, time),
-                height,
-                curves.total(),
-            ]
+            peak_time = together(part, curves, time)
+            draws = [first, last, last - first, peak_time, height, curves.total()]
             return limits(np.array(draws), self.level if level is None else level)
 
         return with_groups(self._groups, tables.outcomes(self._measure(measure), self._clock))
@@ -186,7 +155,7 @@ class Season(HoldsWarnings):
         *,
         onset: float = 0.025,
         offset: float = 0.975,
-        groups: Hashable | Iterable[Hashable] = None,
+        groups: Groups = None,
         ax: Any = None,
     ) -> Any:
         """Draw the "curve", the "cumulative" share, sampled "draws", or the "outcomes".
@@ -213,38 +182,21 @@ class Season(HoldsWarnings):
         return tables.observed(self)
 
     def __repr__(self) -> str:
-        return tables.describe(self)
+        part = next(part for part in self._parts if part is not None)
+        curves = f"{self._draws:,} {'open' if part.period is None else 'cyclic'} curves"
+        if not self._groups.columns.empty:
+            failed = f" ({len(self.failures):,} failed)" if self.failures else ""
+            return f"Season of {counted(len(self._groups), 'group')}{failed}: {curves} each"
+        span = part.span_text(self._clock)
+        estimates = (self.onset(), self.peak_time(), self.offset())
+        heading = f"Season from {span}: {curves}, {percent(self.level)} intervals"
+        return "\n  ".join([heading, *(f"{each.name:9}  {each._text(0)}" for each in estimates)])
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "_tabulated": []}
-
-    def _curves(self) -> Iterator[tuple[int, Part, core.Curves]]:
-        """Each group that was fitted, with its position."""
-        fitted = [(group, part) for group, part in enumerate(self._parts) if part is not None]
-        for first in range(0, len(fitted), self._threads):
-            batch = fitted[first : first + self._threads]
-            curves = self._tabulated or tabulate([part for _, part in batch], self._threads)
-            if len(fitted) == 1:
-                self._tabulated[:] = curves
-            for (group, part), each in zip(batch, curves, strict=True):
-                yield group, part, each
-
-    def _measure(self, measure: Measure) -> Floats:
-        """Group x whatever the measure gives; NaN for the groups that failed."""
-        return self._stack({group: measure(part, each) for group, part, each in self._curves()})
-
-    def _stack(self, found: Mapping[int, Floats]) -> Floats:
-        if len(found) == len(self._parts):
-            return np.array(list(found.values()))
-        failed = np.full_like(next(iter(found.values())), np.nan)
-        return np.array([found.get(group, failed) for group in range(len(self._parts))])
-
-    def _estimate(self, name: str, measure: Measure, time: bool = False) -> Estimate:
-        clock = self._clock if time else None
-        return Estimate(name, self.level, self._measure(measure), self._groups, clock)
-
-    def _probability(self, name: str, margins: Floats) -> Any:
-        return by_group(self._groups, np.heaviside(margins, 0).mean(axis=1), name)
+    def _moment(self, part: Part, name: str, time: object) -> float:
+        """The caller's time, or else that of the last count."""
+        if time is None:
+            return part.latest
+        return float(part.locate(name, np.array([self._clock.number(name, time)]), self._clock)[0])
 
     def _window(self, window: Window) -> tuple[float, float]:
         if isinstance(window, str) or not hasattr(window, "__len__") or len(window) != 2:
@@ -269,12 +221,7 @@ class Season(HoldsWarnings):
 
 
 def _check_share(name: str, share: object) -> float:
-    try:
-        return check_level(share)
-    except ValueError:
-        raise ValueError(
-            f"{name} is {share!r}; it must lie between 0 and 1, as 0.025 does for 2.5% of cases."
-        ) from None
+    return check_level(share, name, "0.025 does for 2.5% of cases")
 
 
 def _check_thresholds(onset: object, offset: object) -> tuple[float, float]:

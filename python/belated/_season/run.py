@@ -1,16 +1,13 @@
 """Fit a season to counts, or to a nowcast."""
 
-from __future__ import annotations
-
-from collections.abc import Hashable, Sequence
 from typing import Any
 
 import pandas as pd
 
 from .._base.arguments import check_level
 from .._base.limits import MAX_DRAWN
+from .._base.notices import Notice, about
 from .._base.progress import progress
-from .._base.text import group_name
 from .._data.groups import group_keys, group_stream
 from .._engine.run import make_request, raise_warnings
 from .._models.base import Request
@@ -122,13 +119,17 @@ def _fit(data: Data, settings: Settings, request: Request, level: float) -> Seas
     if not parts:
         key, error = next(iter(errors.items()))
         raise (
-            error if key is None else type(error)(f"No group has a season. {_of(key, [error])[0]}")
+            error
+            if key is None
+            else type(error)(f"No group has a season. {about(key, str(error))}")
         )
 
     failures = {**data.failures, **{key: str(error) for key, error in errors.items()}}
-    messages = [f"{group_name(key)} has no season. {reason}" for key, reason in failures.items()]
+    notices = [
+        Notice("no-season", f"It has no season. {why}", key) for key, why in failures.items()
+    ]
     for key, part in parts.items():
-        messages += _of(key, list(doubts(part, settings, data.clock)))
+        notices += [Notice(*doubt, key) for doubt in doubts(part, settings, data.clock)]
     return Season(
         _groups=data.groups,
         level=level,
@@ -137,10 +138,6 @@ def _fit(data: Data, settings: Settings, request: Request, level: float) -> Seas
         _clock=data.clock,
         _draws=request.draws,
         _threads=request.threads,
-        warnings=tuple(messages),
+        warnings=tuple(notices),
         failures=failures,
     )
-
-
-def _of(key: Hashable, messages: Sequence[object]) -> list[str]:
-    return [str(each) if key is None else f"{group_name(key)}: {each}" for each in messages]

@@ -1,11 +1,9 @@
 """From the caller's arrays to a series for each group."""
 
-from __future__ import annotations
-
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,10 +11,13 @@ from numpy.typing import NDArray
 
 from .._base.errors import DataError
 from .._base.limits import MAX_COUNT
+from .._data.date_text import last_days
+from .._reading.dates import MISSING, read_dates
+from .._reading.numbers import read_numbers
+from .._reading.sources import open_table
+from .._reading.strata import read_groups
+from .._reading.table import Column
 from .clock import Clock, Floats, days_of
-
-if TYPE_CHECKING:
-    from .._reading.table import Column
 
 # Shared, because making a DataFrame takes a good part of the time of a fit.
 NO_GROUPS = pd.DataFrame(index=range(1))
@@ -128,8 +129,6 @@ def written_days(
     column: Column, dayfirst: bool | None = None, week_start: int | None = None
 ) -> Floats:
     """A column's dates, NaN where missing. A week or a month stands at its middle."""
-    from .._data.date_text import last_days
-    from .._reading.dates import MISSING, read_dates
 
     (dates,) = read_dates([column], dayfirst, week_start)
     missing = dates.days == MISSING
@@ -144,11 +143,7 @@ def _middles(first: Floats, last: Floats) -> Floats:
 
 def _flat(name: str, values: Any) -> Any:
     if isinstance(values, pd.Series | pd.Index):
-        return (
-            values.array
-            if isinstance(values.dtype, pd.api.extensions.ExtensionDtype)
-            else (values.to_numpy())
-        )
+        values = values.to_numpy() if isinstance(values.dtype, np.dtype) else values.array
     if isinstance(values, pd.api.extensions.ExtensionArray):
         return values
     array = np.asarray(values)
@@ -167,7 +162,6 @@ def _numbers(name: str, given: Any, size: int) -> Floats:
     _check_size(name, len(values), size)
     if isinstance(values, np.ndarray) and values.dtype.kind in "iufb":
         return values.astype(np.float64)
-    from .._reading.numbers import read_numbers
 
     return read_numbers(_columns(pd.DataFrame({name: values})), ".")[0]
 
@@ -175,7 +169,6 @@ def _numbers(name: str, given: Any, size: int) -> Floats:
 def _groups(by: Any, size: int) -> tuple[NDArray[np.int32], pd.DataFrame]:
     if by is None:
         return np.zeros(size, np.int32), NO_GROUPS
-    from .._reading.strata import read_groups
 
     if isinstance(by, list | tuple) and by and all(isinstance(each, pd.Series) for each in by):
         by = {each.name or f"group{number + 1}": each for number, each in enumerate(by)}
@@ -192,7 +185,6 @@ def _groups(by: Any, size: int) -> tuple[NDArray[np.int32], pd.DataFrame]:
 
 
 def _columns(frame: pd.DataFrame) -> list[Column]:
-    from .._reading.sources import open_table
 
     return open_table(frame).columns
 

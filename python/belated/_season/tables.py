@@ -1,22 +1,19 @@
-"""A season as tidy tables, and as text."""
-
-from __future__ import annotations
+"""A season as tidy tables."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from .._base.quantiles import limits
 from .._core import season as core
 from .._data.groups import with_groups
 from .._data.steps import WEEKDAYS
 from .clock import Clock, Floats
-from .estimate import limit_columns, limits
+from .curves import SampledCurves
+from .estimate import limit_columns
 from .series import read_times
-
-if TYPE_CHECKING:
-    from .result import Season
 
 _OUTCOMES = ("onset", "offset", "duration", "peak_time", "peak_height", "total")
 _TIMES = [_OUTCOMES.index(name) for name in ("onset", "offset", "peak_time")]
@@ -48,7 +45,7 @@ def comparison(names: Sequence[Any], fractions: Floats, level: float) -> pd.Data
 
 
 def band(
-    season: Season,
+    season: SampledCurves,
     measure: Callable[[core.Curves, Floats], Floats],
     times: Any,
     level: float | None,
@@ -73,7 +70,7 @@ def band_columns(clock: Clock, times: Floats, values: Floats, level: float) -> d
     return {"time": clock.exact(times), **limit_columns(limits(values, level))}
 
 
-def observed(season: Season) -> pd.DataFrame:
+def observed(season: SampledCurves) -> pd.DataFrame:
     pieces = {}
     for group, part in enumerate(season._parts):
         if part is not None:
@@ -91,7 +88,7 @@ def observed(season: Season) -> pd.DataFrame:
     return stacked(season._groups, pieces)
 
 
-def findings(season: Season) -> pd.DataFrame:
+def findings(season: SampledCurves) -> pd.DataFrame:
     clock = season._clock
     rows = [
         {"converged": False}
@@ -121,20 +118,3 @@ def stacked(groups: pd.DataFrame, pieces: Mapping[int, Mapping[str, Any]]) -> pd
     )
     rows = np.repeat(list(pieces), [len(piece[names[0]]) for piece in pieces.values()])
     return table if table.empty else with_groups(groups.iloc[rows], table)
-
-
-def describe(season: Season) -> str:
-    parts = [part for part in season._parts if part is not None]
-    kind = "open" if parts[0].period is None else "cyclic"
-    if not season._groups.columns.empty:
-        failed = f" ({len(season.failures):,} failed)" if season.failures else ""
-        groups = f"{len(season._groups):,} group{'s' * (len(season._groups) > 1)}"
-        return f"Season of {groups}{failed}: {season._draws:,} {kind} curves each"
-    estimates = (season.onset(), season.peak_time(), season.offset())
-    return "\n  ".join(
-        [
-            f"Season from {parts[0].span_text(season._clock)}: {season._draws:,} {kind} curves, "
-            f"{100 * season.level:g}% intervals",
-            *(f"{each.name:9}  {each._text(0)}" for each in estimates),
-        ]
-    )

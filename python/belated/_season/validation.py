@@ -1,12 +1,10 @@
 """How well outcomes are estimated, by simulation from known truths."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, fields, replace
 from itertools import groupby
 from operator import methodcaller
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,6 +17,7 @@ from .._engine.run import make_request
 from .._models.base import Request
 from .._results.nowcast import Nowcast
 from .clock import Clock, Floats, days_of
+from .curves import SampledCurves
 from .estimate import Estimate
 from .fitting import fit_parts, tabulate
 from .from_nowcast import gather_nowcast
@@ -26,18 +25,19 @@ from .options import Options, settle
 from .part import Part
 from .series import NO_GROUPS, Data, gather
 
-if TYPE_CHECKING:
-    from .result import Season
-
 Curve = Callable[[Any], Any]
-Outcome = Callable[["Season"], Any]
+Outcome = Callable[[Any], Any]
+"""A function of a `Season`."""
 
 _USUAL: dict[str, Outcome] = {name: methodcaller(name) for name in ("onset", "offset")}
 _METRICS = ("coverage", "bias", "mae", "scaled_mae")
+_CIRCULAR = ("peak_time", "best_start")
 _BATCH = 64
 
 
 def validate(
+    cls: type[SampledCurves],
+    /,
     truth: Callable[[np.random.Generator], Curve],
     observe: Callable[[Curve, np.random.Generator], Any],
     outcomes: Mapping[str, Outcome] | None = None,
@@ -77,7 +77,7 @@ def validate(
     if unknown := set(options).difference(each.name for each in fields(Options)):
         raise TypeError(f"validate has no option {unknown.pop()!r}.")
     request = make_request(draws, seed, threads)
-    study = _Study(outcomes, scales or {}, Options(**options), request, check_level(level))
+    study = _Study(cls, outcomes, scales or {}, Options(**options), request, check_level(level))
 
     scores = np.full((truths, datasets, len(outcomes), len(_METRICS)), np.nan)
     errors = []
@@ -109,20 +109,19 @@ def validate(
 
 @dataclass(frozen=True)
 class _Study:
+    season_type: type[SampledCurves]
     outcomes: Mapping[str, Outcome]
     scales: Mapping[str, Outcome]
     options: Options
     request: Request
     level: float
 
-    def fit(self, batch: list[Data], stream: int) -> Iterator[Season | Exception]:
+    def fit(self, batch: list[Data], stream: int) -> Iterator[SampledCurves | Exception]:
         """Fits run in threads. The caller's functions never do, so they need not be safe there."""
         for (clock, _), alike in groupby(batch, lambda data: (data.clock, _first_time(data))):
             datasets = list(alike)
-            series, settings = (
-                [data.series[0] for data in datasets],
-                settle(self.options, datasets[0]),
-            )
+            series = [data.series[0] for data in datasets]
+            settings = settle(self.options, datasets[0])
             streams = range(stream, stream := stream + len(series))
             parts = fit_parts(series, streams, clock, settings, self.request)
             threads = self.request.threads
@@ -135,7 +134,7 @@ class _Study:
                     )
 
     def score(
-        self, season: Season, curve: Curve, known: dict[object, list[tuple[Floats, Floats]]]
+        self, season: SampledCurves, curve: Curve, known: dict[object, list[tuple[Floats, Floats]]]
     ) -> Floats:
         """Outcome x metric. `known` keeps the true values for data sets on the same grid."""
         _, part, curves = next(season._curves())
@@ -153,7 +152,7 @@ class _Study:
             rows.append([covered, error, abs(error), abs(error) / scale])
         return np.array([np.mean(row, axis=1) for row in rows])
 
-    def _true_values(self, true: Season) -> list[tuple[Floats, Floats]]:
+    def _true_values(self, true: SampledCurves) -> list[tuple[Floats, Floats]]:
         """Each outcome's value, and the scale of its errors."""
         values = []
         for name, outcome in self.outcomes.items():
@@ -164,14 +163,9 @@ class _Study:
             values.append((_limits(name, found)[:, 0], np.where(size == 0, np.nan, abs(size))))
         return values
 
-    def _season(self, part: Part, clock: Clock, curves: core.Curves) -> Season:
-        from .result import Season
-
+    def _season(self, part: Part, clock: Clock, curves: core.Curves) -> SampledCurves:
         level, seed, draws = self.level, self.request.seed, self.request.draws
-        return Season(NO_GROUPS, level, seed, (part,), clock, draws, _tabulated=[curves])
-
-
-_CIRCULAR = ("peak_time", "best_start")
+        return self.season_type(NO_GROUPS, level, seed, (part,), clock, draws, _tabulated=[curves])
 
 
 def _read(observed: Any) -> Data:
@@ -190,7 +184,9 @@ def _first_time(data: Data) -> list[float]:
     return list(data.series[0].times[:1])
 
 
-def _true_season(season: Season, part: Part, curves: core.Curves, curve: Curve) -> Season:
+def _true_season(
+    season: SampledCurves, part: Part, curves: core.Curves, curve: Curve
+) -> SampledCurves:
     """A season whose only curve is the truth, so that any outcome can be measured on it."""
     times = curves.times()
     heights = np.asarray(curve(season._clock.exact(times)), np.float64)

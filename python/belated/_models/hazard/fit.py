@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..._base.arguments import check_choice, check_level
+from ..._base.arguments import check_choice
+from ..._base.quantiles import limits
 from ..._data.groups import with_groups
 from ..._data.triangle import Cell
-from ..._results.nowcast import count_quantiles
+from ..fit import Cost, Findings, Fit
 from .design import Matrix
 from .problem import Problem
 from .variables import Integers
@@ -24,7 +25,7 @@ _VALUES_AT_ONCE = 10_000_000
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class HazardFit:
+class HazardFit(Fit):
     """The posterior. Each table has a median, and a central interval at `level`."""
 
     method: str
@@ -123,6 +124,21 @@ class HazardFit:
         names = observation_table(self._problem).drop(columns="observed")
         return pd.DataFrame(values.T, index=pd.MultiIndex.from_frame(self._with_groups(names)))
 
+    def _findings(self, model: Any) -> Findings:
+        rates = {"growth": self.growth_rate}
+        if model.generation_time is not None:
+            rates["rt"] = self.reproduction_number
+        return {"delays": self._median_delays, **rates}
+
+    def _refit_cost(self) -> Cost:
+        return "very high" if self.method == "nuts" else "high"
+
+    def _median_delays(self, level: float) -> pd.DataFrame:
+        """Reference date x delay, for each group in turn."""
+        table, delays = self.delays(level), self._problem.counts.shape[1]
+        shares = table["median"].to_numpy().reshape(-1, delays)
+        return pd.DataFrame(shares, index=table["reference_date"][::delays])
+
     def _log_latent(self) -> Floats:
         """Draw x group x latent step."""
         problem = self._problem
@@ -191,6 +207,5 @@ def _sums(values: Floats, which: Integers, count: int) -> Floats:
 
 def _intervals(draws: Floats, level: float) -> pd.DataFrame:
     """A row for each quantity, from an array whose first axis is the draws."""
-    tail = round((1 - check_level(level)) / 2, 12)
-    quantiles = count_quantiles(draws.reshape(len(draws), -1).T, [0.5, tail, 1 - tail])
+    quantiles = limits(draws.reshape(len(draws), -1).T, level)
     return pd.DataFrame(quantiles, columns=["median", "lower", "upper"])

@@ -11,10 +11,11 @@ from matplotlib.ticker import PercentFormatter
 
 from ..._base.arguments import check_choice, check_whole
 from ..._data.date_text import check_date
+from ..._data.groups import Groups
 from ..._data.steps import to_date
 from ..._evaluation.result import Backtest, Split
 from . import style
-from .panels import Groups, choose_groups, draw_panels, legend_label, titles_of
+from .panels import choose_groups, draw_panels, legend_label, titles_of
 
 _COVERAGES = {50: ":", 90: "-"}
 

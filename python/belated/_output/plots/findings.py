@@ -1,8 +1,8 @@
 """What a model found: delays, weekday effects, growth and an ensemble's weights."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -13,14 +13,22 @@ from matplotlib.ticker import LogLocator, NullFormatter, PercentFormatter, StrMe
 
 from ..._base.arguments import check_level
 from ..._base.text import percent
-from ..._data.groups import group_keys
+from ..._data.groups import Groups, group_keys
 from ..._data.triangle import Triangle
+from ..._models.fit import Fit
 from ..._results.nowcast import Nowcast
 from . import style
-from .panels import Groups, choose_groups, draw_panels, first_shown, legend_label, titles_of
+from .panels import choose_groups, draw_panels, first_shown, legend_label, titles_of
 
 # A weekday with no reports has a ratio near 0, and limits that span many powers of ten.
 _RATIO_RANGE = (0.01, 100)
+_NEEDS = {
+    "delays": "Additive or PSpline",
+    "weekdays": "Additive or PSpline with daily data and weekdays=True",
+    "growth": "Hazard",
+    "rt": "Hazard with a generation time",
+    "weights": "Ensemble",
+}
 
 
 @dataclass(frozen=True)
@@ -41,56 +49,32 @@ def plot_finding(
     usual = 0.95 if kind == "weekdays" else 0.9
     view = _View(triangle, usual if level is None else check_level(level), start)
     rows, note = choose_groups(triangle.groups, groups, triangle.reported.sum(axis=1))
-    tables = finding_tables(result, kind, view.level, rows)
+    fits, keys = fits_of(result), group_keys(triangle.groups)
+    shown = [fits[keys[row]] for row in rows if keys[row] in fits]
+    if any(kind not in fit._findings(result.model) for fit in shown):
+        raise ValueError(
+            f'This {type(result.model).__name__} has no "{kind}" plot. Use {_NEEDS[kind]} for that.'
+        )
+    table_of = cache(lambda fit: fit._findings(result.model)[kind](view.level))
 
     def draw(panel: Axes, number: int) -> None:
-        if (table := tables[number]) is None:
-            panel.set_axis_off()
-            style.say(panel, "No fit")
-        else:
-            FINDINGS[kind](panel, table, view)
+        if (fit := fits.get(keys[row := rows[number]])) is None:
+            style.say_no_fit(panel)
+            return
+        table = table_of(fit)
+        if fit is result.fit:
+            size = len(table) // len(keys)
+            table = table.iloc[row * size : (row + 1) * size]
+        FINDINGS[kind](panel, table, view)
 
     return draw_panels(ax, titles_of(triangle.groups, rows), draw, note)
 
 
-def finding_tables(
-    result: Nowcast, kind: str, level: float, rows: list[int]
-) -> list[pd.DataFrame | None]:
-    """A table for each of these groups; None where the fit failed."""
-    groups = result.triangle.groups
+def fits_of(result: Nowcast) -> Mapping[Hashable, Fit]:
+    """By group, leaving out those that failed. Groups that were fitted together share theirs."""
     if isinstance(result.fit, Mapping):
-        fits = [result.fit.get(key) for key in group_keys(groups.iloc[rows])]
-        return [None if fit is None else _ask(result, fit, kind, level) for fit in fits]
-    table = _ask(result, result.fit, kind, level)
-    size = len(table) // len(groups)
-    return [table.iloc[row * size : (row + 1) * size] for row in rows]
-
-
-def _ask(result: Nowcast, fit: Any, kind: str, level: float) -> pd.DataFrame:
-    """A joint fit's table holds the groups in turn."""
-    table: pd.DataFrame
-    if kind == "delays" and hasattr(fit, "delay_distribution"):
-        table = fit.delay_distribution()
-    elif kind == "delays" and hasattr(fit, "delays"):
-        long, delays = fit.delays(), result.triangle.max_delay + 1
-        shares = long["median"].to_numpy().reshape(-1, delays)
-        table = pd.DataFrame(shares, index=long["reference_date"][::delays])
-    elif kind == "weekdays" and hasattr(fit, "weekday_effects"):
-        table = fit.weekday_effects(level)
-    elif kind in ("growth", "rt") and hasattr(fit, "growth_rate"):
-        ask = fit.growth_rate if kind == "growth" else fit.reproduction_number
-        table = ask(level).set_index("reference_date")
-        if kind == "rt" and getattr(result.model, "generation_time", None) is None:
-            raise ValueError('R_t needs a generation time: give Hazard one, or plot "growth".')
-    elif kind == "weights" and hasattr(fit, "weights"):
-        table = fit.weights
-    else:
-        models = {"growth": "Hazard", "rt": "Hazard", "weights": "Ensemble"}
-        raise ValueError(
-            f'{type(result.model).__name__} has no "{kind}" plot. '
-            f"Use {models.get(kind, 'Additive or PSpline')} for that."
-        )
-    return table
+        return result.fit
+    return dict.fromkeys(group_keys(result.triangle.groups), result.fit or Fit())
 
 
 def _delays(panel: Axes, table: pd.DataFrame, view: _View) -> None:
@@ -137,7 +121,7 @@ def _weekdays(panel: Axes, table: pd.DataFrame, view: _View) -> None:
 
 
 def _rate(panel: Axes, table: pd.DataFrame, view: _View, *, label: str, steady: float) -> None:
-    table, triangle = view.since_start(table), view.triangle
+    table, triangle = view.since_start(table.set_index("reference_date")), view.triangle
     x = style.positions(table.index)
     panel.plot(x, table["median"], color=style.BLUE, label="Median")
     interval = f"{percent(view.level)} interval"

@@ -6,13 +6,15 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ..._base.arguments import check_choice, check_level
+from ..._base.quantiles import count_quantiles
 from ..._base.text import percent
-from ..._results.nowcast import Nowcast, count_quantiles
+from ..._data.groups import Groups
+from ..._results.nowcast import Nowcast
 from ..._results.text import count_label, last_past_row
 from ..._results.truth import Truth, final_counts
 from . import style
 from .findings import FINDINGS, plot_finding
-from .panels import Groups, choose_groups, draw_panels, first_shown, titles_of
+from .panels import choose_groups, draw_panels, first_shown, titles_of
 
 # A band this many times higher than all else would flatten the rest of the picture.
 _TALLEST_BAND = 4

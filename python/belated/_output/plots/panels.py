@@ -1,7 +1,5 @@
 """Lay out a panel for each group, on the caller's axes or on a new figure."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
@@ -20,14 +18,12 @@ from ..._base.files import written_whole
 from ..._base.notices import warn
 from ..._base.text import group_name
 from ..._data.date_text import check_date
-from ..._data.groups import group_keys
+from ..._data.groups import Groups, group_keys
 from ..._data.steps import Step, day_numbers
 from .style import LITERAL, label_text
 
 MOST_PANELS = 20
 _USUAL_DATES = {"day": 56, "week": 26, "month": 24}
-
-Groups = Hashable | Iterable[Hashable]
 
 
 @dataclass

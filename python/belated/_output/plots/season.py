@@ -1,9 +1,7 @@
 """A season's curve, with its onset and offset."""
 
-from __future__ import annotations
-
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,11 +11,10 @@ from numpy.typing import ArrayLike
 
 from ..._base.arguments import check_choice
 from ..._base.text import percent
+from ..._data.groups import Groups
+from ..._season import Season
 from . import style
-from .panels import Groups, choose_groups, draw_panels, titles_of
-
-if TYPE_CHECKING:
-    from ..._season import Season
+from .panels import choose_groups, draw_panels, titles_of
 
 _SAMPLED_CURVES = 5
 _COLOURS = {"Onset": style.RED, "Offset": style.GREEN}
@@ -33,8 +30,7 @@ def plot_season(
 
     def draw(panel: Axes, number: int) -> None:
         if (part := season._parts[rows[number]]) is None:
-            panel.set_axis_off()
-            style.say(panel, "No fit")
+            style.say_no_fit(panel)
             return
         # Outcomes are measured for every group of a season, so take this one out.
         one = replace(season, _groups=pd.DataFrame(index=range(1)), _parts=[part], _tabulated=[])

@@ -59,7 +59,10 @@ def cell_edges(dates: pd.DatetimeIndex, step: Step) -> Floats:
 
 
 class _DateLabels(Formatter):
-    """The day only if some tick needs it, and the year only where it changes."""
+    """The day only if some tick needs it, and the year only where it changes.
+
+    Matplotlib's ConciseDateFormatter would label weekly ticks with a day and no month.
+    """
 
     def __init__(self, years: bool) -> None:
         self._years = years
@@ -163,3 +166,8 @@ def shade_cells(
 def say(ax: Axes, text: str) -> None:
     """In a panel that has nothing else to show."""
     ax.text(0.5, 0.9, text, transform=ax.transAxes, ha="center", va="top", color=RED, **LITERAL)
+
+
+def say_no_fit(ax: Axes) -> None:
+    ax.set_axis_off()
+    say(ax, "No fit")

@@ -8,10 +8,11 @@ from matplotlib.colors import PowerNorm
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from ..._base.arguments import check_choice
+from ..._data.groups import Groups
 from ..._data.triangle import Cell, Triangle
 from ..._results.truth import check_later, matching_rows
 from . import style
-from .panels import Groups, choose_groups, draw_panels, first_shown, titles_of
+from .panels import choose_groups, draw_panels, first_shown, titles_of
 
 
 def plot_triangle(

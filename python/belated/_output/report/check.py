@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from ..._base.errors import BelatedWarning, FitError
+from ..._base.text import counted
 from ..._data.triangle import Triangle
-from ..._data.triangle_text import counted
 from ..._evaluation import Backtest, backtest
-from ..._models.base import JointModel
 from ..._results.nowcast import Nowcast
+from ..plots.findings import fits_of
 from ..plots.panels import largest
 from .words import long_date
 
@@ -20,7 +20,7 @@ from .words import long_date
 _USUAL_DATES = 20
 _MOST_FITS = 40
 _MOST_GROUPS = 4
-_JOINT_DATES = 5
+_COSTLY_DATES = 5
 _MOST_DRAWS = 1000
 _FEWEST_KNOWN_DATES = 7
 _LOW_COVERAGE, _LARGE_BIAS = 0.75, 0.3
@@ -38,24 +38,25 @@ def check_model(result: Nowcast, shown: list[int], dates: int | None, threads: i
     """`shown` are the rows of the triangle's groups that the page has figures of."""
     triangle, scope = result.triangle, []
     sums = dict(result._derivation)
-    rollings = [options["window"] for method, options in result._derivation if method == "rolling"]
+    rollings = result._rolling_windows()
     rolling = rollings[0] if len(rollings) == 1 and "resample" not in sums else 1
     total, groups = "total" in sums, len(triangle.groups)
     if dates == 0:
         return Check(["The model was not tried on past dates, as none were asked for."])
-    if getattr(result.model, "include_missing", False):
+    if result.model._counts_undated_cases():
         return Check(["Cases with no reference date have no final count to check against."])
 
     apart = isinstance(result.fit, Mapping)
-    if dates is None and isinstance(result.model, JointModel):
-        if getattr(result.model, "method", None) == "nuts" or groups > _MOST_GROUPS:
+    cost = next(iter(fits_of(result).values()))._refit_cost()
+    if dates is None and cost != "low":
+        if cost == "very high" or groups > _MOST_GROUPS:
             return Check(
                 [
                     "This model is slow to refit, so it is checked only on request: give "
                     "check_dates (--check-dates)."
                 ]
             )
-        dates = _JOINT_DATES
+        dates = _COSTLY_DATES
     if apart and groups > _MOST_GROUPS and not (total and (dates or groups <= 2 * _MOST_GROUPS)):
         sizes = triangle.reported[shown].sum(axis=1)
         rows = np.array(shown)[largest(sizes, _MOST_GROUPS)]

@@ -1,27 +1,23 @@
 """Gather the parts of the report, and fill in its template."""
 
-from __future__ import annotations
-
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import jinja2
 import numpy as np
-import pandas as pd
 
 from ..._base.arguments import check_level, check_whole
 from ..._base.files import written_whole
-from ..._base.text import group_name, percent, printable
-from ..._data.groups import group_keys
+from ..._base.text import counted, group_name, percent, printable
+from ..._data.groups import Groups, group_keys
 from ..._data.steps import to_date
-from ..._data.triangle_text import _cell_notes, counted
 from ..._results.nowcast import Nowcast
 from ..._results.text import count_label, last_past_row, last_report_day
 from ..._results.truth import Truth
-from ..plots.findings import finding_tables
-from ..plots.panels import Groups, choose_groups, largest
+from ..plots.findings import fits_of
+from ..plots.panels import choose_groups, largest
 from .check import Check, check_model
 from .figures import Image, image
 from .settings import settings
@@ -111,7 +107,7 @@ def _contents(result: Nowcast, options: Options) -> dict[str, Any]:
         "account": {
             status: cases for status, cases in account.items() if cases or status == "used"
         },
-        "notes": _reading_notes(result),
+        "notes": list(triangle._notes()),
         "command": options.command,
         "settings": settings(result, options.files),
     }
@@ -123,13 +119,8 @@ def _panels(result: Nowcast, rows: list[int], options: Options, latest: list[Any
     past = last_past_row(result) + 1
     first, panels = max(past - _TABLE_DATES, 0), []
     for row in rows:
-        one = replace(
-            result,
-            groups=pd.DataFrame(index=range(1)),
-            reported=result.reported[row : row + 1],
-            _recent=result._recent[row : row + 1],
-        )
-        table = one.summary(options.level).assign(forecast=np.arange(len(dates)) >= past)
+        table = result._select(slice(row, row + 1)).total().summary(options.level)
+        table["forecast"] = np.arange(len(dates)) >= past
         figure = image(
             _about(keys[row], "Reported and estimated cases by date"),
             result.plot,
@@ -144,28 +135,18 @@ def _panels(result: Nowcast, rows: list[int], options: Options, latest: list[Any
 
 
 def _details(result: Nowcast, rows: list[int]) -> list[Image]:
-    kinds = [kind for kind in _FINDINGS if _has_finding(result, kind, rows)]
-    if "rt" in kinds:
-        kinds.remove("growth")
-    images = []
+    fits, images = fits_of(result), []
     for key in group_keys(result.triangle.groups.iloc[rows]):
         groups = _only(key)
         about = _about(key, "Reports by date and delay")
         images.append(image(about, result.triangle.plot, groups=groups))
-        if key not in result.failures:
-            images += [
-                image(_about(key, _FINDINGS[kind]), result.plot, kind=kind, groups=groups)
-                for kind in kinds
-            ]
+        found = fits[key]._findings(result.model) if key in fits else {}
+        images += [
+            image(_about(key, description), result.plot, kind=kind, groups=groups)
+            for kind, description in _FINDINGS.items()
+            if kind in found and not (kind == "growth" and "rt" in found)
+        ]
     return images
-
-
-def _has_finding(result: Nowcast, kind: str, rows: list[int]) -> bool:
-    try:
-        finding_tables(result, kind, 0.9, rows)
-    except ValueError:
-        return False
-    return True
 
 
 def _check_images(check: Check) -> list[Image]:
@@ -181,11 +162,6 @@ def _check_images(check: Check) -> list[Image]:
         ),
         image("How often the intervals held the final count", past.plot, kind="coverage"),
     ]
-
-
-def _reading_notes(result: Nowcast) -> list[str]:
-    triangle = result.triangle
-    return [*(triangle._history.notes if triangle._history else ()), *_cell_notes(triangle)]
 
 
 def _only(key: Any) -> Groups:

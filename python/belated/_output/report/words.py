@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..._base.text import group_name, percent
+from ..._base.quantiles import count_quantiles, limits
+from ..._base.text import counted, group_name, percent
 from ..._data.groups import group_keys
 from ..._data.steps import to_date
-from ..._data.triangle_text import counted
-from ..._results.nowcast import Nowcast, count_quantiles
+from ..._results.nowcast import Nowcast
 from ..._results.text import last_days, last_past_row, summed_steps, weeks_are_labels
 
 # Fixed words for fixed chances, so that "likely" means the same in every briefing.
@@ -117,7 +117,7 @@ def headline(result: Nowcast, level: float) -> Headline:
         before = draws[:, -rows - span : -span].sum(axis=1)
     figures = np.column_stack(
         [
-            count_quantiles(current, [0.5, 0.5 - level / 2, 0.5 + level / 2]),
+            limits(current, level),
             count_quantiles(before, [0.5]),
             (current > before).mean(axis=1),
             (current < before).mean(axis=1),

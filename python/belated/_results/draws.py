@@ -1,0 +1,214 @@
+"""Joint draws of the final counts, with their quantiles and their sums."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from copy import copy
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from .._base.arguments import check_choice, check_levels, check_whole
+from .._base.errors import NotKeptError
+from .._base.notices import HoldsWarnings, warn
+from .._base.quantiles import LEVEL_DIGITS, count_quantiles, interval_levels
+from .._data.groups import with_groups
+from .._data.steps import Step, date_range, period_starts
+from .._data.triangle import Triangle
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class JointDraws(HoldsWarnings):
+    """The numbers of a `Nowcast`."""
+
+    reference_dates: pd.DatetimeIndex
+    groups: pd.DataFrame
+    reported: NDArray[np.int64]
+    """Group x reference date: the cases reported so far."""
+    _recent: NDArray[np.float64]
+    """Group x latest reference dates x draw. Earlier dates are complete: they equal `reported`."""
+    step: Step
+    triangle: Triangle
+    model: Any
+    """The model that made it. Results lie below the models, and know nothing of them."""
+    seed: int
+    fit: Any
+    """The model's own findings; a mapping by group where groups are fitted apart."""
+    warnings: tuple[str, ...] = ()
+    failures: Mapping[Hashable, str] = field(default_factory=dict)
+    """The reason for each group that has no nowcast. Its draws are NaN."""
+    _derivation: tuple[tuple[str, dict[str, Any]], ...] = ()
+    """The methods and arguments by which these sums came from the model's own draws."""
+    _levels: tuple[float, ...] = ()
+    """Those of only_quantiles. A result that has them has neither `_recent` nor `fit`."""
+    _statistics: NDArray[np.float64] | None = None
+    """In their place: group x latest reference dates x the mean and then each level."""
+
+    @cached_property
+    def draws(self) -> NDArray[np.float64]:
+        """Group x reference date x draw."""
+        return self._latest(len(self.reference_dates))
+
+    def summary(self, level: float = 0.9) -> pd.DataFrame:
+        """The mean, the median and a central interval for each group and reference date."""
+        median, lower, upper = np.moveaxis(self._quantiles(interval_levels(level)), 2, 0)
+        table = pd.DataFrame(
+            {
+                "reference_date": np.tile(self.reference_dates, len(self.groups)),
+                "reported": self.reported.ravel(),
+                "mean": self._means().ravel(),
+                "median": median.ravel(),
+                "lower": lower.ravel(),
+                "upper": upper.ravel(),
+            }
+        )
+        return with_groups(self.groups, table)
+
+    def quantiles(self, levels: Sequence[float]) -> pd.DataFrame:
+        """A row for each group, reference date and quantile level."""
+        levels = check_levels(levels)
+        table = pd.DataFrame(
+            {
+                "reference_date": np.tile(
+                    self.reference_dates.repeat(len(levels)), len(self.groups)
+                ),
+                "quantile_level": np.tile(levels, self.reported.size),
+                "predicted": self._quantiles(levels).ravel(),
+            }
+        )
+        return with_groups(self.groups, table)
+
+    def rolling(self, window: int) -> Self:
+        """Trailing sums over `window` steps. Dates that lack a full window drop out."""
+        dates = len(self.reference_dates)
+        check_whole("window", window, 1, dates)
+        span = min(dates, self._recent.shape[1] + window - 1)
+        starts, stops = slice(-window), slice(window, None)
+        return replace(
+            self,
+            reference_dates=self.reference_dates[window - 1 :],
+            reported=_sums(self.reported, starts, stops),
+            _recent=_sums(self._latest(span), starts, stops),
+            _derivation=(*self._derivation, ("rolling", {"window": window})),
+        )
+
+    def total(self) -> Self:
+        """The sum over all groups."""
+        return replace(
+            self,
+            groups=pd.DataFrame(index=range(1)),
+            reported=self.reported.sum(axis=0, keepdims=True),
+            _recent=self._recent.sum(axis=0, keepdims=True),
+            _derivation=(*self._derivation, ("total", {})),
+        )
+
+    def resample(self, step: Step, *, week_start: str | int = "monday") -> Self:
+        """Sums by week or month, labelled by their first day. Only whole periods are kept."""
+        check_choice("step", step, ("week", "month"))
+        if self.step == step:
+            return self
+        if self.step != "day":
+            raise ValueError(
+                f"{self.step.title()}s do not add up to {step}s; read the data by day."
+            )
+        day = pd.Timedelta(days=1)
+        days = date_range(self.reference_dates[0], len(self.reference_dates) + 1, "day")
+        edges = np.flatnonzero(period_starts(days, step, week_start) == days)
+        if len(edges) < 2:
+            raise ValueError(f"The nowcast's {len(days) - 1} days hold no whole {step}.")
+        if edges[-1] != len(days) - 1:
+            warn(
+                "partial-period",
+                f"The {step} from {days[edges[-1]].date()} is left out, as the nowcast ends on "
+                f"{(days[-1] - day).date()}. To estimate it, read the data with step={step!r}.",
+            )
+        first_uncertain = len(self.reference_dates) - self._recent.shape[1]
+        drawn = edges[max(int(np.searchsorted(edges, first_uncertain, side="right")) - 1, 0) :]
+        rows = drawn - drawn[0]
+        return replace(
+            self,
+            step=step,
+            reference_dates=days[edges[:-1]],
+            reported=_sums(self.reported, edges[:-1], edges[1:]),
+            _recent=_sums(self._latest(len(days) - 1 - drawn[0]), rows[:-1], rows[1:]),
+            _derivation=(*self._derivation, ("resample", {"step": step, "week_start": week_start})),
+        )
+
+    def __getstate__(self) -> dict[str, Any]:
+        # `draws` spells out the complete dates, and is quickly made again.
+        return {name: value for name, value in vars(self).items() if name != "draws"}
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name):
+            if name in ("_recent", "draws", "fit"):
+                raise NotKeptError(
+                    f"That needs the nowcast's {'fit' if name == 'fit' else 'draws'}, but it kept "
+                    "only what summary() and quantiles() give. Run it without only_quantiles."
+                )
+            return object.__getattribute__(self, name)
+
+    def _with(self, **changes: Any) -> Self:
+        """As `dataclasses.replace`, which would ask for the fields that were not kept."""
+        changed = copy(self)
+        vars(changed).update(changes)
+        return changed
+
+    def _keep_only(self, levels: Sequence[float]) -> Self:
+        """The mean, the median and these quantiles, in place of the draws and the fit."""
+        kept = sorted({0.5, *(round(level, LEVEL_DIGITS) for level in levels)})
+        statistics = np.dstack([self._recent.mean(axis=2), count_quantiles(self._recent, kept)])
+        result = self._with(_levels=tuple(kept), _statistics=statistics)
+        del vars(result)["_recent"], vars(result)["fit"]
+        return result
+
+    def _select(self, rows: slice) -> Self:
+        groups = self.groups[rows]
+        return replace(
+            self, groups=groups, reported=self.reported[rows], _recent=self._recent[rows]
+        )
+
+    def _rolling_windows(self) -> list[int]:
+        return [options["window"] for method, options in self._derivation if method == "rolling"]
+
+    def _latest(self, dates: int) -> NDArray[np.float64]:
+        """The draws of the latest dates, complete ones included."""
+        recent = self._recent[:, max(self._recent.shape[1] - dates, 0) :]
+        return self._after_complete(recent, len(self.reference_dates) - dates)
+
+    def _means(self) -> NDArray[np.float64]:
+        """Group x reference date x 1."""
+        if self._statistics is not None:
+            return self._after_complete(self._statistics[:, :, :1])
+        return self._after_complete(self._recent.mean(axis=2, keepdims=True))
+
+    def _quantiles(self, levels: Sequence[float]) -> NDArray[np.float64]:
+        """Group x reference date x level."""
+        if self._statistics is None:
+            return self._after_complete(count_quantiles(self._recent, levels))
+        wanted = [round(level, LEVEL_DIGITS) for level in levels]
+        if missing := sorted(set(wanted).difference(self._levels)):
+            raise ValueError(
+                f"That needs the quantiles at {listed(missing)}, but the nowcast kept only those "
+                f"at {listed(self._levels)}. Add them to only_quantiles, and run it again."
+            )
+        columns = [1 + self._levels.index(level) for level in wanted]
+        return self._after_complete(self._statistics[:, :, columns])
+
+    def _after_complete(self, recent: NDArray[np.float64], first: int = 0) -> NDArray[np.float64]:
+        complete = self.reported[:, first : len(self.reference_dates) - recent.shape[1], None]
+        repeated = np.broadcast_to(complete, (*complete.shape[:2], recent.shape[2]))
+        return np.concatenate([repeated, recent], axis=1)
+
+
+def listed(levels: Sequence[float]) -> str:
+    return ", ".join(f"{level:.12g}" for level in levels)
+
+
+def _sums(values: NDArray[Any], starts: Any, stops: Any) -> NDArray[Any]:
+    """Over dates, from each start to just before its stop. They are arrays of rows, or slices."""
+    running = np.zeros((len(values), values.shape[1] + 1, *values.shape[2:]), values.dtype)
+    np.cumsum(values, axis=1, out=running[:, 1:])
+    return np.asarray(running[:, stops] - running[:, starts])
