@@ -1,12 +1,13 @@
 # The checks, a function each. Sourced by .ci/run.
 
-# ruff, strict mypy and clang-format.
+# ruff, clang-format, strict mypy and the order of imports.
 stage_lint() {
   new_environment lint -r pyproject.toml --extra xarray --group lint
   "$env/bin/ruff" check
   "$env/bin/ruff" format --check
   find cpp -name '*.[ch]pp' -o -name '*.[ch]' | xargs "$env/bin/clang-format" --dry-run -Werror
   "$env/bin/mypy"
+  PYTHONPATH=python "$env/bin/lint-imports" --no-cache
 }
 
 # The README's own test command.
