@@ -3,8 +3,7 @@
 #include <chrono>
 
 #include "bindings.hpp"
-#include "data/revisions.hpp"
-#include "interruptible.hpp"
+#include "models/hazard/assemble.hpp"
 #include "models/hazard/whitened.hpp"
 #include "support/checks.hpp"
 
@@ -20,65 +19,146 @@ Poll signal_poll() {
   return [last = Clock::now()]() mutable {
     if (Clock::now() - last < std::chrono::milliseconds(100)) return;
     const py::gil_scoped_acquire gil;
-    stop_if_interrupted();
+    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
     last = Clock::now();
   };
 }
 
-template <typename Value>
-void take(const py::handle& source, const char* name, Value& value) {
-  value = source.attr(name).cast<Value>();
+// A problem's arrays, by their names in Python's Problem and Priors.
+template <typename Visit>
+void for_each_array(Problem& problem, const Visit& visit) {
+  visit("groups", problem.groups);
+  visit("past_dates", problem.past_dates);
+  visit("counts", problem.counts);
+  visit("missing_counts", problem.missing_counts);
+  visit("negative_binomial", problem.negative_binomial);
+  visit("generation_time", problem.generation_time);
+  visit("latent_delay", problem.latent_delay);
+  visit("replaced", problem.replaced);
+  visit("start", problem.start);
+  visit("mean", problem.priors.mean);
+  visit("sd", problem.priors.sd);
+  visit("previous", problem.priors.previous);
+  visit("pool", problem.priors.pool);
+  visit("logarithm", problem.priors.logarithm);
+  visit("hyper_mean", problem.hyperpriors.mean);
+  visit("hyper_sd", problem.hyperpriors.sd);
+  visit("hyper_term", problem.hyperpriors.term);
+  visit("hyper_level", problem.hyperpriors.level);
 }
 
-void take(const py::handle& source, const char* name, Design& design) {
-  const py::object part = source.attr(name);
-  if (part.is_none()) return;
-  take(part, "matrix", design.matrix);
-  take(part, "rows", design.rows);
-}
+constexpr std::pair<const char*, Design Problem::*> named_designs[] = {
+    {"growth", &Problem::growth},
+    {"ascertainment", &Problem::ascertainment},
+    {"delay_location", &Problem::delay_location},
+    {"delay_scale", &Problem::delay_scale},
+    {"reference_hazard", &Problem::reference},
+    {"report_hazard", &Problem::report},
+    {"missing", &Problem::missing}};
 
-// From belated._models.hazard.problem.Problem, whose fields have the same names.
-Problem problem_from(const py::object& source, Distribution distribution) {
+Problem problem_from(const py::dict& fields, DelayDistribution distribution) {
   Problem problem;
   problem.distribution = distribution;
-  problem.cells = source.attr("cells").cast<Table<std::uint8_t>>().cast<Cell>();
-  take(source, "groups", problem.groups);
-  take(source, "past_dates", problem.past_dates);
-  take(source, "counts", problem.counts);
-  take(source, "missing_counts", problem.missing_counts);
-  take(source, "negative_binomial", problem.negative_binomial);
-  take(source, "generation_time", problem.generation_time);
-  take(source, "latent_delay", problem.latent_delay);
-  take(source, "growth", problem.growth);
-  take(source, "ascertainment", problem.ascertainment);
-  take(source, "delay_location", problem.delay_location);
-  take(source, "delay_scale", problem.delay_scale);
-  take(source, "reference_hazard", problem.reference);
-  take(source, "report_hazard", problem.report);
-  take(source, "missing", problem.missing);
-  take(source, "replaced", problem.replaced);
-  const py::object priors = source.attr("priors");
-  take(priors, "mean", problem.priors.mean);
-  take(priors, "sd", problem.priors.sd);
-  take(priors, "previous", problem.priors.previous);
-  take(priors, "pool", problem.priors.pool);
-  take(priors, "logarithm", problem.priors.logarithm);
-  take(priors, "hyper_mean", problem.hyperpriors.mean);
-  take(priors, "hyper_sd", problem.hyperpriors.sd);
-  take(priors, "hyper_term", problem.hyperpriors.term);
-  take(priors, "hyper_level", problem.hyperpriors.level);
+  problem.cells = fields["cells"].cast<Table<std::uint8_t>>().cast<Cell>();
+  for_each_array(problem, [&](const char* name, auto& value) {
+    value = py::cast<std::decay_t<decltype(value)>>(fields[name]);
+  });
+  for (const auto& [name, design] : named_designs) {
+    const py::object part = fields[name];
+    if (part.is_none()) continue;
+    problem.*design = {part.attr("matrix").cast<Sparse>(), part.attr("rows").cast<Indices>()};
+  }
   validate(problem);
   return problem;
 }
 
-void require_position(const Problem& problem, const Vector& position) {
-  require(position.size() == problem.effects(), "A position has ", problem.effects(),
-          " entries, not ", position.size(), ".");
+std::pair<py::dict, py::dict> arrays_and_designs(Problem problem) {
+  py::dict arrays, designs;
+  arrays["cells"] = Table<std::uint8_t>(problem.cells.cast<std::uint8_t>());
+  for_each_array(problem, [&](const char* name, auto& value) { arrays[name] = std::move(value); });
+  for (const auto& [name, design] : named_designs) {
+    const Design& part = problem.*design;
+    if (part.present()) designs[name] = py::make_tuple(part.matrix, Indices(part.rows));
+  }
+  return {arrays, designs};
+}
+
+// Carries Python's own HazardFit through the core, which may drop it on any thread.
+struct FormulaFit final : HazardFit {
+  py::object findings;
+
+  ~FormulaFit() override {
+    const py::gil_scoped_acquire gil;
+    findings = py::object();
+  }
+};
+
+// Leaves the design and the sampling to the function that it is given.
+class FormulaHazard final : public Hazard {
+ public:
+  FormulaHazard(const HazardOptions& options, py::function estimator, py::type data_error)
+      : Hazard(options), estimator_(std::move(estimator)), data_error_(std::move(data_error)) {}
+
+ private:
+  Posterior estimate(const Observations& data, const Sampling& sampling) const override {
+    const py::gil_scoped_acquire gil;
+    try {
+      const py::tuple found = estimator_(data, sampling);
+      auto fit = std::make_shared<FormulaFit>();
+      fit->findings = found[1];
+      fit->converged = fit->findings.attr("converged").cast<bool>();
+      fit->states = fit->findings.attr("_states").cast<Table<double>>();
+      fit->hyperparameters = fit->findings.attr("_hyperparameters").cast<Table<double>>();
+      return {found[0].cast<Problem>(), fit, found[2].cast<decltype(Posterior::warnings)>()};
+    } catch (const py::error_already_set& error) {
+      stop_if_cancelled(sampling.cancel);
+      if (error.matches(PyExc_MemoryError)) throw std::bad_alloc();
+      const std::string reason = py::str(error.value());
+      require(!error.matches(data_error_), reason);
+      require_option(!error.matches(PyExc_ValueError), reason);
+      throw FitError(error.matches(PyExc_RuntimeError) ? reason : error.what());
+    }
+  }
+
+  py::function estimator_;
+  py::type data_error_;
+};
+
+void bind_hazard_model(py::module_& module) {
+  py::class_<HazardOptions>(module, "Options")
+      .def(py::init<std::optional<Index>, Index, bool, bool>())
+      .def("observe", [](const HazardOptions& options, const std::vector<Triangle>& triangles) {
+        std::vector<Group> groups;
+        for (const Triangle& triangle : triangles) groups.push_back({&triangle});
+        std::vector<Nowcast> results(groups.size());
+        return observe(groups, options, results);
+      });
+  py::class_<Hazard, Model, py::smart_holder>(module, "Hazard").def(py::init());
+  py::class_<FormulaHazard, Hazard, py::smart_holder>(module, "FormulaHazard")
+      .def(py::init<const HazardOptions&, py::function, py::type>());
+  py::class_<FormulaFit, Fit, py::smart_holder>(module, "FormulaFit")
+      .def_readonly("findings", &FormulaFit::findings);
+
+  py::class_<NormalPrior>(module, "Prior")
+      .def(py::init())
+      .def(py::init<double, double>())
+      .def_readonly("mean", &NormalPrior::mean)
+      .def_readonly("sd", &NormalPrior::sd);
+  using Numbers = std::vector<int>;
+  py::class_<HazardTerm>(module, "Term")
+      .def(py::init<HazardPart, Sparse, std::vector<NormalPrior>, bool, Numbers, Numbers,
+                    std::vector<bool>>());
+  py::class_<HazardDesign>(module, "Design")
+      .def(py::init<std::vector<HazardTerm>, DelayDistribution, bool, Table<double>, Table<double>,
+                    NormalPrior, NormalPrior>());
+  py::class_<Observations>(module, "Observations")
+      .def_readonly("first_date", &Observations::first_date)
+      .def_property_readonly("dates", &Observations::dates)
+      .def("assemble", assemble, WithoutGil());
 }
 
 void bind_results(py::module_& module) {
   py::class_<Laplace>(module, "Laplace")
-      .def_readonly("converged", &Laplace::converged)
       .def_readonly("hyperparameters", &Laplace::hyperparameters)
       .def_readonly("sd_below", &Laplace::sd_below)
       .def_readonly("sd_above", &Laplace::sd_above)
@@ -96,9 +176,11 @@ void bind_results(py::module_& module) {
 void bind_problem(py::module_& module) {
   py::class_<Problem>(module, "Problem")
       .def(py::init(&problem_from))
+      .def("arrays_and_designs", arrays_and_designs)
       .def("log_density",
            [](const Problem& problem, const Vector& position, const Vector& hyperparameters) {
-             require_position(problem, position);
+             require(position.size() == problem.effects(), "There are ", problem.effects(),
+                     " effects.");
              require(hyperparameters.size() == problem.hyperparameters(), "There are ",
                      problem.hyperparameters(), " hyperparameters.");
              Density density(problem);
@@ -109,30 +191,16 @@ void bind_problem(py::module_& module) {
            })
       .def(
           "fit_laplace",
-          [](const Problem& problem, const Vector& start) {
-            require_position(problem, start);
-            return fit_laplace(problem, start, signal_poll());
+          [](const Problem& problem, const Sampling& sampling) {
+            return fit_laplace(problem, cancel_poll(sampling));
           },
           WithoutGil())
-      .def(
-          "draw_laplace",
-          [](const Problem& problem, const Laplace& fit, Index draws, std::uint64_t seed) {
-            require_position(problem, fit.mode);
-            return draw_laplace(problem, fit, draws, seed, signal_poll());
-          },
-          WithoutGil())
+      .def("draw_laplace", draw_laplace, WithoutGil())
+      .def("draw_outstanding", draw_outstanding, WithoutGil())
       .def(
           "draw_prior",
           [](const Problem& problem, Index draws, std::uint64_t seed) {
             return draw_prior(problem, draws, seed, signal_poll());
-          },
-          WithoutGil())
-      .def(
-          "draw_outstanding",
-          [](const Problem& problem, const DrawsView& states, const DrawsView& hyperparameters,
-             bool include_missing, std::uint64_t seed) {
-            return draw_outstanding(problem, states, hyperparameters, include_missing, seed,
-                                    signal_poll());
           },
           WithoutGil())
       .def(
@@ -183,20 +251,24 @@ void bind_whitening(py::module_& module) {
 }  // namespace
 
 void bind_hazard(py::module_& module) {
-  py::native_enum<Distribution>(module, "Distribution", "enum.Enum")
-      .value("none", Distribution::none)
-      .value("lognormal", Distribution::lognormal)
-      .value("gamma", Distribution::gamma)
-      .value("exponential", Distribution::exponential)
-      .value("loglogistic", Distribution::loglogistic)
+  py::native_enum<DelayDistribution>(module, "Distribution", "enum.Enum")
+      .value("none", DelayDistribution::none)
+      .value("lognormal", DelayDistribution::lognormal)
+      .value("gamma", DelayDistribution::gamma)
+      .value("exponential", DelayDistribution::exponential)
+      .value("loglogistic", DelayDistribution::loglogistic)
+      .finalize();
+  py::native_enum<HazardPart>(module, "Part", "enum.Enum")
+      .value("growth", HazardPart::growth)
+      .value("ascertainment", HazardPart::ascertainment)
+      .value("delay_location", HazardPart::delay_location)
+      .value("delay_scale", HazardPart::delay_scale)
+      .value("reference_hazard", HazardPart::reference_hazard)
+      .value("report_hazard", HazardPart::report_hazard)
+      .value("missing", HazardPart::missing)
       .finalize();
 
-  module.def("without_downward_revisions", [](const Triangle& triangle) {
-    Nowcast notes;
-    const Table<double> counts = without_downward_revisions(triangle, Warnings(notes)).counts();
-    return std::pair(counts, notes.warnings);
-  });
-
+  bind_hazard_model(module);
   bind_results(module);
   bind_problem(module);
   bind_whitening(module);

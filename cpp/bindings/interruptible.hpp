@@ -14,12 +14,6 @@ struct Control {
   std::atomic<long long> done{0};
 };
 
-// Needs the GIL. Ctrl-C reaches the main thread alone, which then abandons its helper threads.
-inline void stop_if_interrupted() {
-  if (PyErr_CheckSignals() != 0) throw pybind11::error_already_set();
-  pybind11::module_::import("belated._base.threads").attr("stop_if_abandoned")();
-}
-
 // Returns work(control), run without the GIL. Meanwhile this thread handles Python's signals, so
 // that Ctrl-C raises `cancel`, and calls `advance(n)`, unless it is None, as `done` grows by n.
 template <typename Work>
@@ -34,7 +28,7 @@ auto run_interruptibly(const pybind11::object& advance, const Work& work) {
         py::gil_scoped_release released;
         finished = running.wait_for(std::chrono::milliseconds(50)) == std::future_status::ready;
       }
-      if (!finished) stop_if_interrupted();
+      if (!finished && PyErr_CheckSignals() != 0) throw py::error_already_set();
       const long long done = control.done;
       if (done > shown && !advance.is_none()) advance(done - shown);
       shown = done;

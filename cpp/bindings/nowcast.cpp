@@ -1,26 +1,47 @@
 #include <pybind11/native_enum.h>
 #include <pybind11/numpy.h>
 
-#include "belated/batch.hpp"
 #include "bindings.hpp"
+#include "engine/outcomes.hpp"
 #include "interruptible.hpp"
+#include "support/checks.hpp"
+#include "support/parallel.hpp"
 
 namespace belated::bindings {
 namespace {
 
 using TaskTuple = std::tuple<const Model*, const Triangle*, std::uint64_t>;
 
-std::vector<Outcome> run(const std::vector<TaskTuple>& tuples, Index draws, std::uint64_t seed,
+// Tasks in a row that share a model are the groups of one triangle.
+std::vector<Outcome> run(const std::vector<TaskTuple>& tasks, Index draws, std::uint64_t seed,
                          Index horizons, int threads, const py::object& advance) {
-  std::vector<Task> tasks;
-  for (const auto& [model, triangle, stream] : tuples) tasks.push_back({model, triangle, stream});
+  struct Job {
+    const Model* model;
+    Index first_task;
+    std::vector<Group> groups;
+  };
+  std::vector<Job> jobs;
+  Index task = 0;
+  for (const auto& [model, triangle, stream] : tasks) {
+    if (jobs.empty() || jobs.back().model != model || !model->fits_groups_together()) {
+      jobs.push_back({model, task, {}});
+    }
+    jobs.back().groups.push_back({triangle, stream});
+    ++task;
+  }
+  const auto count = static_cast<Index>(jobs.size());
+  const auto threads_each = static_cast<int>(count > 0 && count < threads ? threads / count : 1);
   return run_interruptibly(advance, [&](Control& control) {
+    const Sampling sampling{draws, seed, 0, horizons, &control.cancel, threads_each};
+    validate(sampling);
     std::vector<Outcome> outcomes(tasks.size());
-    nowcast_each(tasks, {draws, seed, 0, horizons, &control.cancel}, threads,
-                 [&](Index index, Outcome outcome) {
-                   outcomes[index] = std::move(outcome);
-                   ++control.done;
-                 });
+    const auto run_job = [&](Index index) {
+      const Job& job = jobs[index];
+      std::vector<Outcome> own = outcomes_of(*job.model, job.groups, sampling);
+      std::move(own.begin(), own.end(), outcomes.begin() + job.first_task);
+      control.done += static_cast<long long>(own.size());
+    };
+    parallel_for(count, threads, run_job, &control.cancel);
     return outcomes;
   });
 }
@@ -35,10 +56,18 @@ void bind_nowcast(py::module_& module) {
       .finalize();
 
   py::class_<Triangle>(module, "Triangle")
-      .def(py::init(
-          [](Table<double> counts, const Table<std::uint8_t>& cells, Step step, int first_weekday) {
-            return Triangle(std::move(counts), cells.cast<Cell>(), step, first_weekday);
-          }));
+      .def(py::init([](Table<double> counts, const Table<std::uint8_t>& cells, Step step,
+                       int first_weekday, Eigen::VectorXd undated) {
+        return Triangle(std::move(counts), cells.cast<Cell>(), step, first_weekday,
+                        std::move(undated));
+      }));
+
+  py::class_<Sampling>(module, "Sampling")
+      .def(py::init<Index, std::uint64_t>())
+      .def_readonly("draws", &Sampling::draws)
+      .def_readonly("seed", &Sampling::seed)
+      .def_readonly("threads", &Sampling::threads)
+      .def("stop_if_cancelled", [](const Sampling& own) { stop_if_cancelled(own.cancel); });
 
   py::class_<Fit, py::smart_holder>(module, "Fit").def_readonly("converged", &Fit::converged);
 
@@ -49,13 +78,15 @@ void bind_nowcast(py::module_& module) {
       .def_property_readonly(
           "fit", [](const Nowcast& result) { return result.fit; }, py::return_value_policy::copy)
       .def_readonly("warnings", &Nowcast::warnings)
-      .def_readonly("warning_codes", &Nowcast::warning_codes);
+      .def_readonly("warning_codes", &Nowcast::warning_codes)
+      .def_readonly("warning_is_shared", &Nowcast::warning_is_shared);
 
   py::class_<Model, py::smart_holder>(module, "Model");
 
   py::class_<Failure>(module, "Failure")
       .def_readonly("reason", &Failure::reason)
-      .def_readonly("bad_input", &Failure::bad_input);
+      .def_readonly("bad_input", &Failure::bad_input)
+      .def_property_readonly("blames_options", blames_options);
 
   module.def("run", run);
 }

@@ -3,8 +3,8 @@
 #include <pybind11/numpy.h>
 
 #include "bindings.hpp"
+#include "engine/outcomes.hpp"
 #include "interruptible.hpp"
-#include "support/failure.hpp"
 #include "support/parallel.hpp"
 
 namespace belated::bindings {
@@ -34,7 +34,7 @@ std::vector<FitOutcome> fit_all(const std::vector<FitTask>& tasks, const SeasonO
       try {
         outcomes[index] = fit_season(*data, options, {draws, seed, stream, 0, &control.cancel});
       } catch (...) {
-        outcomes[index] = caught_failure();
+        outcomes[index] = current_failure();
       }
       ++control.done;
     };

@@ -7,6 +7,7 @@
 #include "belated/additive.hpp"
 #include "belated/chain_ladder.hpp"
 #include "belated/ensemble.hpp"
+#include "belated/hazard.hpp"
 #include "belated/pspline.hpp"
 
 // Small inputs, since the tests also run unoptimised under the sanitizers.
@@ -28,7 +29,8 @@ inline Table<double> wave(Index dates, Index delays, double peak = 30) {
 
 inline std::vector<std::shared_ptr<const Model>> every_model() {
   return {std::make_shared<PSpline>(), std::make_shared<Additive>(),
-          std::make_shared<ChainLadder>(), std::make_shared<Ensemble>()};
+          std::make_shared<ChainLadder>(), std::make_shared<Ensemble>(),
+          std::make_shared<Hazard>()};
 }
 
 inline Sampling few_draws() {

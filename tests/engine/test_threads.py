@@ -4,7 +4,7 @@ import signal
 import sys
 import threading
 import time
-from concurrent.futures import CancelledError, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -95,14 +95,6 @@ def test_ctrl_c_stops_the_core_which_leaves_python_free_meanwhile():
         run_for_minutes(lambda done: working.set())
     # Processor time, which a busy machine does not stretch. bench/bulk.py has the real delay.
     assert time.process_time() - sent[0] < 20
-
-
-def test_helper_threads_stop_with_their_caller():
-    working = threading.Event()
-    with _threads.helper_threads(1) as helpers:
-        helper = helpers.submit(run_for_minutes, lambda done: working.set())
-        working.wait()
-    assert isinstance(helper.exception(), CancelledError)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -13,7 +13,7 @@ from support.triangles import START, as_triangle, delay_shares, draw_counts, pen
 pytestmark = pytest.mark.filterwarnings("ignore::belated.BelatedWarning")
 
 
-@pytest.fixture(params=["PSpline", "Additive", "ChainLadder", "Ensemble"])
+@pytest.fixture(params=["PSpline", "Additive", "ChainLadder", "Ensemble", "Hazard"])
 def model(request):
     return getattr(belated, request.param)()
 
@@ -95,12 +95,9 @@ def test_learns_nothing_from_masked_dates(model):
         "reference_dates": START + pd.Timedelta(days=50),
     }
     clean, spoilt = (run(as_triangle(each).mask(**masks), model) for each in (counts, faulty))
-    if not isinstance(
-        model, belated.Ensemble
-    ):  # Its weights compare totals, masked cases included.
-        np.testing.assert_array_equal(
-            *(each.draws - each.reported[..., None] for each in (clean, spoilt))
-        )
+    np.testing.assert_array_equal(
+        *(each.draws - each.reported[..., None] for each in (clean, spoilt))
+    )
     assert_near(spoilt, 100, 0.25, dates=3)
 
 
@@ -112,7 +109,15 @@ def test_daily_events_reported_weekly(model, now):
     assert_near(result, 200, 0.2, dates=10)
 
 
-def test_a_group_keeps_its_draws_whichever_others_are_present(model):
+def test_a_window_must_hold_the_incomplete_dates():
+    for model in (belated.PSpline, belated.Additive, belated.Hazard):
+        with pytest.raises(ValueError, match="window is 13, but the last 14 dates are incomplete"):
+            run(as_triangle(steady_counts(20, 1)), model(window=13))
+
+
+@pytest.mark.parametrize("name", ["PSpline", "Additive", "ChainLadder", "Ensemble"])
+def test_a_group_fitted_apart_keeps_its_draws_whichever_others_are_present(name):
+    model = getattr(belated, name)()
     cases = belated.simulate(50, groups=["a", "b", "c"], max_delay=8, mean_delay=3, seed=9)
     options = {"by": "group", "max_delay": 8, "start": "2024-01-01", "now": "2024-02-10"}
     together = belated.nowcast(belated.read(cases, **options), model, 50, seed=3, threads=2)

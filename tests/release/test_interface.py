@@ -1,11 +1,13 @@
 """A program written against an earlier release still finds all that it uses."""
 
 import json
+import re
 from pathlib import Path
 
 from write_interface import declarations, flags, python_names
 
 HERE = Path(__file__).parent
+HEADERS = HERE.parents[1] / "cpp/include/belated"
 PROMISED = json.loads((HERE / "interface-0.1.0.json").read_text())
 
 
@@ -35,11 +37,21 @@ def test_flags_stay():
         assert not now["choices"] or set() < set(promised["choices"]) <= set(now["choices"]), flag
 
 
+def offered(scope, present):
+    """A header also offers what the headers that it includes declare."""
+    header = scope.split()[0]
+    found = list(present.get(scope, []))
+    for other in re.findall(r'#include "belated/(.+)"', (HEADERS / header).read_text("utf-8")):
+        found += offered(scope.replace(header, other), present)
+    return found
+
+
 def test_c_and_cpp_declarations_stay():
-    present = declarations(HERE.parents[1] / "cpp/include/belated")
+    declared = declarations(HEADERS)
     for scope, promised in PROMISED["headers"].items():
-        assert [each for each in promised if each not in present.get(scope, [])] == [], scope
+        present = offered(scope, declared)
+        assert [each for each in promised if each not in present] == [], scope
         if " " in scope:
             # Hosts initialise a struct by position, so a new field goes last.
-            fields, now = ([d for d in each if "(" not in d] for each in (promised, present[scope]))
+            fields, now = ([d for d in each if "(" not in d] for each in (promised, present))
             assert now[: len(fields)] == fields, scope

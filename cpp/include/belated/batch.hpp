@@ -1,7 +1,6 @@
 #pragma once
 
 #include <functional>
-#include <variant>
 
 #include "belated/model.hpp"
 
@@ -15,15 +14,6 @@ struct Task {
   // Takes the place of Sampling::stream.
   std::uint64_t stream = 0;
 };
-
-// Why one task has no nowcast.
-struct Failure {
-  std::string reason;
-  // The data or the options were at fault, rather than the fit or the machine.
-  bool bad_input = false;
-};
-
-using Outcome = std::variant<Nowcast, Failure>;
 
 // Runs the tasks on up to `threads` threads, this one included, and keeps nothing: each outcome
 // goes to `receive` with its task's index, in any order, on several threads at once. Whatever a

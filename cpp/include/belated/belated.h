@@ -71,7 +71,7 @@ BELATED_API belated_status belated_triangle_new(belated_context* context, const 
                                                 belated_triangle** triangle);
 BELATED_API void belated_triangle_free(belated_triangle* triangle);
 
-/* `name` is "ensemble", "pspline", "additive" or "chain_ladder". */
+/* `name` is "ensemble", "pspline", "additive", "chain_ladder" or "hazard". */
 BELATED_API belated_status belated_model_new(belated_context* context, const char* name,
                                              belated_model** model);
 /* Sets an option to `count` numbers; most take one. A refused value leaves the model as it was. */

@@ -22,6 +22,8 @@ struct ChainLadderFit : Fit {
   Eigen::VectorXd spread;
   // The number of past nowcasts behind that.
   Index past_nowcasts = 0;
+
+  double calibration() const override;
 };
 
 class ChainLadder final : public Model {

@@ -31,6 +31,10 @@ class Ensemble final : public Model {
 
   // The result's fit is an EnsembleFit. It forecasts as far as all members do.
   Nowcast nowcast(const Triangle& triangle, const Sampling& sampling) const override;
+  // It does if any member does.
+  bool fits_groups_together() const override;
+  std::vector<Outcome> nowcast_groups(const std::vector<Group>& groups,
+                                      const Sampling& sampling) const override;
 
  private:
   std::vector<Member> members_;

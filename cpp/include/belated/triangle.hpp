@@ -30,7 +30,8 @@ class Triangle {
   explicit Triangle(Table<double> counts, Step step = Step::day, int first_weekday = 0);
 
   // The same, with some cells closed or masked. Past now, all but the closed cells are pending.
-  Triangle(Table<double> counts, Table<Cell> cells, Step step, int first_weekday);
+  Triangle(Table<double> counts, Table<Cell> cells, Step step, int first_weekday,
+           Eigen::VectorXd undated = {});
 
   Index dates() const { return counts_.rows(); }
   Index max_delay() const { return counts_.cols() - 1; }
@@ -41,6 +42,8 @@ class Triangle {
   const Table<double>& counts() const { return counts_; }
   const Table<Cell>& cells() const { return cells_; }
   Eigen::VectorXd reported() const { return counts_.rowwise().sum(); }
+  // Cases with no reference date, by the row of their report date. It may be empty.
+  const Eigen::VectorXd& undated() const { return undated_; }
 
   // What was known when row `dates - 1` was now.
   Triangle head(Index dates) const;
@@ -55,6 +58,7 @@ class Triangle {
   Table<Cell> cells_;
   Step step_;
   int first_weekday_;
+  Eigen::VectorXd undated_;
 };
 
 }  // namespace belated

@@ -7,6 +7,7 @@
 #include "belated/additive.hpp"
 #include "belated/chain_ladder.hpp"
 #include "belated/ensemble.hpp"
+#include "belated/hazard.hpp"
 #include "belated/pspline.hpp"
 #include "support/checks.hpp"
 
@@ -109,6 +110,12 @@ std::unique_ptr<const Model> read_chain_ladder(OptionReader& reader) {
   return std::make_unique<ChainLadder>(options);
 }
 
+std::unique_ptr<const Model> read_hazard(OptionReader& reader) {
+  HazardOptions options;
+  reader.read("window", options.window).read("forecast", options.forecast);
+  return std::make_unique<Hazard>(std::move(options));
+}
+
 }  // namespace
 
 std::unique_ptr<const Model> named_model(const std::string& name, const NamedOptions& options) {
@@ -118,8 +125,9 @@ std::unique_ptr<const Model> named_model(const std::string& name, const NamedOpt
   if (name == "pspline") model = read_pspline(reader);
   if (name == "additive") model = read_additive(reader);
   if (name == "chain_ladder") model = read_chain_ladder(reader);
+  if (name == "hazard") model = read_hazard(reader);
   require(model != nullptr, "There is no model \"", name,
-          "\". Choose ensemble, pspline, additive or chain_ladder.");
+          "\". Choose ensemble, pspline, additive, chain_ladder or hazard.");
   reader.finish(name);
   return model;
 }

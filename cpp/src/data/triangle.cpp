@@ -1,5 +1,6 @@
 #include "belated/triangle.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -21,11 +22,13 @@ Triangle::Triangle(Table<double> counts, Step step, int first_weekday)
   settle_cells();
 }
 
-Triangle::Triangle(Table<double> counts, Table<Cell> cells, Step step, int first_weekday)
+Triangle::Triangle(Table<double> counts, Table<Cell> cells, Step step, int first_weekday,
+                   Eigen::VectorXd undated)
     : counts_(std::move(counts)),
       cells_(std::move(cells)),
       step_(step),
-      first_weekday_(first_weekday) {
+      first_weekday_(first_weekday),
+      undated_(std::move(undated)) {
   settle_cells();
 }
 
@@ -39,6 +42,10 @@ void Triangle::settle_cells() {
           "; it must be day (0), week (1) or month (2).");
   require(first_weekday_ >= 0 && first_weekday_ < 7, "first_weekday is ", first_weekday_,
           "; it must lie between 0 (Monday) and 6 (Sunday).");
+  const auto undated = undated_.array();
+  require((undated.size() == 0 || undated.size() == dates()) &&
+              (undated.abs() <= largest_count && undated == undated.round()).all(),
+          "undated needs a whole number for each of the ", dates(), " dates, or none.");
   for (Index date = 0; date < dates(); ++date) {
     for (Index delay = 0; delay <= max_delay(); ++delay) {
       Cell& cell = cells_(date, delay);
@@ -62,13 +69,14 @@ void Triangle::settle_cells() {
 
 Triangle Triangle::head(Index rows) const {
   require(rows >= 1 && rows <= dates(), "Cannot take ", rows, " of ", dates(), " dates.");
-  return Triangle(counts_.topRows(rows), cells_.topRows(rows), step_, first_weekday_);
+  return Triangle(counts_.topRows(rows), cells_.topRows(rows), step_, first_weekday_,
+                  undated_.head(std::min(rows, undated_.size())));
 }
 
 Triangle Triangle::tail(Index rows) const {
   require(rows >= 1 && rows <= dates(), "Cannot take ", rows, " of ", dates(), " dates.");
-  return Triangle(counts_.bottomRows(rows), cells_.bottomRows(rows), step_,
-                  weekday(dates() - rows));
+  return Triangle(counts_.bottomRows(rows), cells_.bottomRows(rows), step_, weekday(dates() - rows),
+                  undated_.tail(std::min(rows, undated_.size())));
 }
 
 }  // namespace belated

@@ -24,16 +24,31 @@ Index usual_window(const Triangle& triangle, std::optional<Index> asked, Index d
   const Index usual =
       std::max(2 * triangle.max_delay(), triangle.step() == Step::day ? days : others);
   const Index incomplete = std::min(triangle.max_delay(), triangle.dates());
-  require(!asked || *asked >= std::max<Index>(incomplete, 1), "window is ", asked.value_or(0),
-          ", but the last ", incomplete, " dates are incomplete. Make it at least that long.");
+  require_option(!asked || *asked >= std::max<Index>(incomplete, 1), "window is ",
+                 asked.value_or(0), ", but the last ", incomplete,
+                 " dates are incomplete. Make it at least that long.");
   return std::min(asked.value_or(usual), triangle.dates());
 }
 
+void require_one_shape(const std::vector<Group>& groups) {
+  require(!groups.empty(), "There are no groups; give at least one.");
+  const Triangle* first = groups.front().triangle;
+  for (const Group& group : groups) {
+    const Triangle* own = group.triangle;
+    require(
+        own != nullptr && own->dates() == first->dates() && own->step() == first->step() &&
+            own->max_delay() == first->max_delay(),
+        "Groups that are fitted together each need a triangle, with the same dates and delays.");
+  }
+}
+
+Triangle without_masked_counts(const Triangle& triangle) {
+  return Triangle((triangle.cells().array() == Cell::masked).select(0, triangle.counts()),
+                  triangle.cells(), triangle.step(), triangle.weekday(0), triangle.undated());
+}
+
 Triangle counts_to_fit(const Triangle& triangle, Index dates, Warnings warnings) {
-  const Table<Cell> cells = triangle.cells().bottomRows(dates);
-  const Triangle window(
-      (cells.array() == Cell::masked).select(0, triangle.counts().bottomRows(dates)), cells,
-      triangle.step(), triangle.weekday(triangle.dates() - dates));
+  const Triangle window = without_masked_counts(triangle.tail(dates));
   warn_if_sparse(window, warnings);
   return without_downward_revisions(window, warnings);
 }
@@ -42,6 +57,26 @@ Index first_drawn_date(const Triangle& triangle, const Sampling& sampling) {
   Index drawn = std::min(triangle.max_delay(), triangle.dates());
   if (sampling.horizons > 0) drawn = std::min(drawn, sampling.horizons);
   return triangle.dates() - drawn;
+}
+
+Table<Cell> with_forecast(const Table<Cell>& known, Index forecast, Step step) {
+  Table<Cell> cells(known.rows() + forecast, known.cols());
+  cells.topRows(known.rows()) = known;
+  const auto was_closed = [&](Index report) {
+    const Index delay = std::min(report, cells.cols() - 1);
+    return cells(report - delay, delay) == Cell::closed;
+  };
+  for (Index date = known.rows(); date < cells.rows(); ++date) {
+    for (Index delay = 0; delay < cells.cols(); ++delay) {
+      const Index report = date + delay;
+      const bool closed = delay + 1 < cells.cols()
+                              ? was_closed(report)
+                              : step == Step::day && report >= 7 && was_closed(report - 7) &&
+                                    (report < 14 || was_closed(report - 14));
+      cells(date, delay) = closed ? Cell::closed : Cell::pending;
+    }
+  }
+  return cells;
 }
 
 Table<double> log_exposures(const Table<Cell>& cells) {
@@ -62,6 +97,7 @@ Covariates covariates_from(const Covariates& all, Index first, Index dates, Inde
 }
 
 Nowcast reported_only(const Triangle& triangle, Index first_date, Index draws, Index forecast) {
+  require_room(triangle.dates() + forecast - first_date, draws);
   Nowcast result;
   result.first_date = first_date;
   result.draws.resize(triangle.dates() + forecast - first_date, draws);

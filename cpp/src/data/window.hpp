@@ -14,12 +14,21 @@ namespace belated {
 Index usual_window(const Triangle& triangle, std::optional<Index> asked, Index days = 56,
                    Index others = 40);
 
+// For groups that are fitted together.
+void require_one_shape(const std::vector<Group>& groups);
+
+Triangle without_masked_counts(const Triangle& triangle);
+
 // The latest dates as a count model takes them: with nothing in the masked cells, no downward
 // revisions, and a warning if they say little.
 Triangle counts_to_fit(const Triangle& triangle, Index dates, Warnings warnings);
 
 // The first date to draw: the earliest incomplete one, within Sampling::horizons.
 Index first_drawn_date(const Triangle& triangle, const Sampling& sampling);
+
+// The cells, with those of the forecast dates below. Past the known report dates, a day is closed
+// if its weekday was in each of the last two weeks.
+Table<Cell> with_forecast(const Table<Cell>& known, Index forecast, Step step);
 
 // Date x delay: the log of the number of steps whose cases a cell holds. That is more than one
 // just after closed cells.

@@ -3,9 +3,16 @@
 #include <algorithm>
 #include <cmath>
 
+#include "numeric/random/ranks.hpp"
 #include "support/checks.hpp"
 
 namespace belated {
+
+Index quantile_rank(double level, Index size) {
+  // 0.07 x 100 is a hair above 7, and must not round up to 8.
+  const double below = std::round(level * static_cast<double>(size) * 1e9) / 1e9;
+  return std::clamp<Index>(static_cast<Index>(std::ceil(below)), 1, size) - 1;
+}
 
 Table<double> quantiles(const Table<double>& draws, const std::vector<double>& levels) {
   require(draws.cols() > 0 && !draws.hasNaN(), "Quantiles need at least one draw, and no NaN.");
@@ -13,9 +20,7 @@ Table<double> quantiles(const Table<double>& draws, const std::vector<double>& l
   for (const double level : levels) {
     require(level >= 0 && level <= 1, "A quantile level is ", level,
             "; it must lie between 0 and 1.");
-    // 0.07 x 100 is a hair above 7, and must not round up to 8.
-    const double below = std::round(level * static_cast<double>(draws.cols()) * 1e9) / 1e9;
-    ranks.push_back(std::clamp<Index>(static_cast<Index>(std::ceil(below)), 1, draws.cols()) - 1);
+    ranks.push_back(quantile_rank(level, draws.cols()));
   }
   Table<double> result(draws.rows(), static_cast<Index>(ranks.size()));
   for (Index date = 0; date < draws.rows(); ++date) {

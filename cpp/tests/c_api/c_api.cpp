@@ -54,6 +54,16 @@ struct Host {
 
 }  // namespace
 
+TEST_CASE_FIXTURE(Host, "the C interface runs the hazard model") {
+  REQUIRE(read(16, 4, nullptr) == BELATED_OK);
+  REQUIRE(belated_model_new(context, "hazard", &model) == BELATED_OK);
+  CHECK(set("window", {12}) == BELATED_OK);
+  CHECK(set("forecast", {2}) == BELATED_OK);
+  REQUIRE(run() == BELATED_OK);
+  CHECK(belated_result_dates(result) == 5);
+  CHECK(drew(Hazard({12, 2}).nowcast(Triangle(counts, Step::day, 2), few_draws())));
+}
+
 TEST_CASE_FIXTURE(Host, "the C interface gives the C++ interface's draws and quantiles") {
   Table<Cell> cells = Table<Cell>::Constant(16, 4, Cell::observed);
   cells(9, 1) = Cell::masked;

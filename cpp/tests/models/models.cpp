@@ -5,6 +5,7 @@
 #include "belated/additive.hpp"
 #include "belated/chain_ladder.hpp"
 #include "belated/ensemble.hpp"
+#include "belated/hazard.hpp"
 #include "belated/pspline.hpp"
 #include "numeric/random/random.hpp"
 #include "numeric/random/ranks.hpp"
@@ -38,6 +39,7 @@ TEST_CASE("every model recovers a steady level") {
   check(Additive());
   check(ChainLadder());
   check(Ensemble());
+  check(Hazard());
 }
 
 TEST_CASE("an ensemble goes on without a member that fails, and says so") {
@@ -47,6 +49,54 @@ TEST_CASE("an ensemble goes on without a member that fails, and says so") {
   CHECK(result.warnings.at(0) == "Failing failed and is left out of the ensemble. No luck.");
   CHECK(dynamic_cast<const EnsembleFit&>(*result.fit).weights.col(1).minCoeff() == 1);
   CHECK_THROWS_AS(Ensemble({failing, failing}).nowcast(steady(), {50, 1}), FitError);
+}
+
+TEST_CASE("a host's own design matrix gives the hazard model a covariate") {
+  // Odd dates have twice the cases.
+  Table<double> counts = steady().counts();
+  for (Index date = 1; date < counts.rows(); date += 2) counts.row(date) *= 2;
+  Index rows_short = 0;
+  HazardOptions options;
+  options.design = [&](const HazardShape& shape) {
+    HazardDesign design = default_hazard_design(shape);
+    HazardTerm odd{HazardPart::ascertainment};
+    odd.matrix.resize(shape.dates - rows_short, 1);
+    for (Index date = 0; date < odd.matrix.rows(); ++date) {
+      odd.matrix.insert(date, 0) = static_cast<double>((shape.first_date + date) % 2);
+    }
+    design.terms.push_back(odd);
+    return design;
+  };
+  const Nowcast result = Hazard(options).nowcast(Triangle(counts), {100, 1});
+  // After the seed, 29 steps of growth and the delay's two intercepts.
+  const double effect = dynamic_cast<const HazardFit&>(*result.fit).states.col(32).mean();
+  CHECK(std::exp(effect) == doctest::Approx(2).epsilon(0.03));
+  CHECK(result.draws.row(4).mean() == doctest::Approx(2000).epsilon(0.05));
+  rows_short = 1;
+  CHECK_THROWS_AS(Hazard(options).nowcast(Triangle(counts), {100, 1}), std::invalid_argument);
+}
+
+TEST_CASE("an ensemble fits a joint member to all groups, and other members to each") {
+  struct FailingForOne final : Model {
+    Nowcast nowcast(const Triangle& triangle, const Sampling& sampling) const override {
+      if (sampling.stream == 2) throw std::invalid_argument("Unsuitable.");
+      return ChainLadder().nowcast(triangle, sampling);
+    }
+  };
+  const Ensemble model(
+      {{"Hazard", std::make_shared<Hazard>()}, {"Fussy", std::make_shared<FailingForOne>()}});
+  const Triangle one = steady().head(8), other = steady().head(7);
+  const std::vector<Outcome> outcomes = model.nowcast_groups({{&one, 1}, {&one, 2}}, {20, 1});
+  const auto fit = [&](int group) {
+    return dynamic_cast<const EnsembleFit&>(*std::get<Nowcast>(outcomes[group]).fit);
+  };
+  CHECK(model.fits_groups_together());
+  CHECK(fit(0).members[0] == fit(1).members[0]);
+  CHECK(fit(0).past_nowcasts == 2);
+  CHECK(fit(1).weights.col(0).minCoeff() == 1);
+  CHECK(std::get<Nowcast>(outcomes[0]).warnings.empty());
+  CHECK(std::get<Nowcast>(outcomes[1]).warning_codes.at(0) == "member-failed");
+  CHECK_THROWS_AS(model.nowcast_groups({{&one}, {&other}}, {20, 1}), std::invalid_argument);
 }
 
 TEST_CASE("values are dealt out by the scores' ranks") {

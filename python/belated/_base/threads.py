@@ -1,17 +1,13 @@
-"""How many threads a call may use, and how its helper threads learn that it has stopped."""
+"""How many threads a call may use."""
 
 import math
 import os
-import threading
 from collections.abc import Iterator
-from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from functools import cache
 from pathlib import Path, PurePosixPath
 
 from .arguments import check_whole
-
-_this_thread = threading.local()
 
 
 def thread_count(threads: int | None) -> int:
@@ -52,23 +48,3 @@ def _control_groups(root: Path) -> Iterator[Path]:
             group = PurePosixPath(name.lstrip("/"))
             for each in (group, *group.parents):
                 yield root / "sys/fs/cgroup" / controllers / each
-
-
-@contextmanager
-def helper_threads(count: int) -> Iterator[Executor]:
-    """Threads whose work in the core stops once the block is left, as it is by Ctrl-C."""
-    abandoned = threading.Event()
-    pool = ThreadPoolExecutor(
-        max(count, 1), initializer=setattr, initargs=(_this_thread, "abandoned", abandoned)
-    )
-    try:
-        yield pool
-    finally:
-        abandoned.set()
-        pool.shutdown(wait=False, cancel_futures=True)
-
-
-def stop_if_abandoned() -> None:
-    """The core calls this while it works: see cpp/bindings/interruptible.hpp."""
-    if hasattr(_this_thread, "abandoned") and _this_thread.abandoned.is_set():
-        raise CancelledError

@@ -15,8 +15,21 @@ class Step(Enum):
 
 class Triangle:
     def __init__(
-        self, counts: NDArray[np.float64], cells: NDArray[np.uint8], step: Step, first_weekday: int
+        self,
+        counts: NDArray[np.float64],
+        cells: NDArray[np.uint8],
+        step: Step,
+        first_weekday: int,
+        undated: NDArray[np.number],
+        /,
     ) -> None: ...
+
+class Sampling:
+    draws: int
+    seed: int
+    threads: int
+    def __init__(self, draws: int, seed: int, /) -> None: ...
+    def stop_if_cancelled(self) -> None: ...
 
 class Fit:
     converged: bool
@@ -27,10 +40,12 @@ class Nowcast:
     fit: Fit
     warnings: list[str]
     warning_codes: list[str]
+    warning_is_shared: list[bool]
 
 class Failure:
     reason: str
     bad_input: bool
+    blames_options: bool
 
 class Model: ...
 

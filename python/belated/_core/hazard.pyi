@@ -1,11 +1,12 @@
+from collections.abc import Callable
 from enum import Enum
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
 
-from .._models.hazard import problem
-from . import Triangle
+from . import Fit, Model, Sampling, Triangle
 
 _Floats = NDArray[np.float64]
 
@@ -16,10 +17,72 @@ class Distribution(Enum):
     exponential = 3
     loglogistic = 4
 
-def without_downward_revisions(triangle: Triangle, /) -> tuple[_Floats, list[str]]: ...
+class Part(Enum):
+    growth = 0
+    ascertainment = 1
+    delay_location = 2
+    delay_scale = 3
+    reference_hazard = 4
+    report_hazard = 5
+    missing = 6
+
+class Prior:
+    mean: float
+    sd: float
+    def __init__(self, mean: float = ..., sd: float = ..., /) -> None: ...
+
+class Term:
+    def __init__(
+        self,
+        part: Part,
+        matrix: csr_matrix[np.float64],
+        priors: list[Prior],
+        intercept: bool,
+        sd_levels: list[int],
+        sd_of_effect: list[int],
+        follows: list[bool],
+        /,
+    ) -> None: ...
+
+class Design:
+    def __init__(
+        self,
+        terms: list[Term],
+        distribution: Distribution,
+        negative_binomial: bool,
+        generation_time: _Floats,
+        latent_delay: _Floats,
+        initial: Prior,
+        overdispersion: Prior,
+        /,
+    ) -> None: ...
+
+class Observations:
+    first_date: int
+    dates: int
+    def assemble(self, design: Design, /) -> Problem: ...
+
+class Options:
+    def __init__(
+        self, window: int | None, forecast: int, missing: bool, include_missing: bool, /
+    ) -> None: ...
+    def observe(self, groups: list[Triangle], /) -> Observations: ...
+
+class Hazard(Model): ...
+
+class FormulaHazard(Hazard):
+    def __init__(
+        self,
+        options: Options,
+        estimate: Callable[[Observations, Sampling], object],
+        data_error: type,
+        /,
+    ) -> None: ...
+
+class FormulaFit(Fit):
+    findings: object
 
 class Laplace:
-    converged: bool
     hyperparameters: _Floats
     sd_below: _Floats
     sd_above: _Floats
@@ -34,15 +97,21 @@ class Draws:
     converged: bool
 
 class Problem:
-    def __init__(self, source: problem.Problem, distribution: Distribution, /) -> None: ...
+    def __init__(self, fields: dict[str, Any], distribution: Distribution, /) -> None: ...
+    def arrays_and_designs(self) -> tuple[dict[str, Any], dict[str, Any]]: ...
     def log_density(
         self, position: _Floats, hyperparameters: _Floats, /
     ) -> tuple[float, _Floats, _Floats, _Floats]: ...
-    def fit_laplace(self, start: _Floats, /) -> Laplace: ...
-    def draw_laplace(self, fit: Laplace, draws: int, seed: int, /) -> Draws: ...
+    def fit_laplace(self, sampling: Sampling, /) -> Laplace: ...
+    def draw_laplace(self, sampling: Sampling, /) -> Draws: ...
     def draw_prior(self, draws: int, seed: int, /) -> Draws: ...
     def draw_outstanding(
-        self, states: _Floats, hyperparameters: _Floats, include_missing: bool, seed: int, /
+        self,
+        states: _Floats,
+        hyperparameters: _Floats,
+        include_missing: bool,
+        sampling: Sampling,
+        /,
     ) -> _Floats: ...
     def delay_probabilities(self, states: _Floats, rows: NDArray[np.int32], /) -> _Floats: ...
     def replicate(self, states: _Floats, hyperparameters: _Floats, seed: int, /) -> _Floats: ...

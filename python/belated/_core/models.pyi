@@ -86,15 +86,5 @@ class EnsembleFit(Fit):
     members: list[Fit | None]
     past_nowcasts: int
 
-class Recorded(Model):
-    def __init__(self, failure: str, /) -> None: ...
-    def add(
-        self,
-        key: tuple[int, int],
-        first_date: int,
-        draws: NDArray[np.float64],
-        warnings: list[str],
-        /,
-    ) -> None: ...
-
-def replay_ages(dates: int, max_delay: int, /) -> list[int]: ...
+class Unsuited(Model):
+    def __init__(self, reason: str, /) -> None: ...

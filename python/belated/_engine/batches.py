@@ -2,7 +2,6 @@
 
 from collections.abc import Generator, Hashable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from itertools import islice
 
 import numpy as np
 
@@ -10,11 +9,10 @@ from .. import _core
 from .._base.errors import FitError, error_of
 from .._base.notices import Notice
 from .._base.progress import Advance
-from .._base.threads import helper_threads
 from .._data.groups import group_keys, group_stream
 from .._data.steps import date_range
 from .._data.triangle import Triangle
-from .._models.base import GroupModel, JointModel, Model, Request, core_triangle
+from .._models.base import Model, Request, core_triangle
 from .._results.nowcast import Nowcast
 from .._results.summaries import Reduction
 
@@ -48,12 +46,6 @@ def reason(error: Exception) -> str:
     if isinstance(error, MemoryError):
         return "Out of memory. Ask for fewer draws or fewer threads."
     return str(error) if isinstance(error, ValueError | FitError) else repr(error)
-
-
-def fits_groups_apart(model: Model) -> bool:
-    """Whether a triangle's groups may be cut into batches without changing their draws."""
-    members = getattr(model, "members", {}).values()
-    return isinstance(model, GroupModel) and all(map(fits_groups_apart, members))
 
 
 def drawn_dates(triangle: Triangle, request: Request) -> int:
@@ -93,34 +85,12 @@ def run_batches(
     advance: Advance,
 ) -> Generator[Part, None, None]:
     """A part for each batch in turn. `advance` counts groups."""
-    if isinstance(model, JointModel):
-        parts = _run_jointly(model, iter(batches), request, advance)
-    else:
-        assert isinstance(model, GroupModel)
-        parts = _run_by_group(model, batches, request, advance)
+    parts = _fit_batches(model, batches, request, advance)
     return (reduction.of(part) if isinstance(part, Nowcast) else part for part in parts)
 
 
-def _run_jointly(
-    model: JointModel, triangles: Iterator[Triangle], request: Request, advance: Advance
-) -> Iterator[Part]:
-    def run(triangle: Triangle, threads: int = 1) -> Part:
-        try:
-            return model._nowcast(triangle, replace(request, threads=threads))
-        except Exception as error:
-            return FailedBatch.because(error, triangle)
-
-    while together := list(islice(triangles, request.threads)):
-        with helper_threads(len(together) - 1) as helpers:
-            others = [helpers.submit(run, triangle) for triangle in together[1:]]
-            parts = [run(together[0], request.threads - len(others))]
-            parts += [other.result() for other in others]
-        advance(sum(len(triangle.groups) for triangle in together))
-        yield from parts
-
-
-def _run_by_group(
-    model: GroupModel, batches: Iterable[Triangle], request: Request, advance: Advance
+def _fit_batches(
+    model: Model, batches: Iterable[Triangle], request: Request, advance: Advance
 ) -> Iterator[Part]:
     """Small batches, such as the dates of one series, go to the core together."""
     waiting: list[_Prepared] = []
@@ -141,12 +111,16 @@ def _run_by_group(
     for triangle in batches:
         waiting.append(_prepare(model, triangle, request))
         tasks += waiting[-1][1].values()
-        if sum(len(each[0].groups) for each in waiting) >= batch_size(triangle, request):
+        if model._fits_groups_together():
+            full = len(waiting) >= request.threads
+        else:
+            full = sum(len(each[0].groups) for each in waiting) >= batch_size(triangle, request)
+        if full:
             yield from run_waiting()
     yield from run_waiting()
 
 
-def _prepare(model: GroupModel, triangle: Triangle, request: Request) -> _Prepared:
+def _prepare(model: Model, triangle: Triangle, request: Request) -> _Prepared:
     keys = group_keys(triangle.groups)
     try:
         compiled = model._compile(triangle, request)
@@ -157,12 +131,14 @@ def _prepare(model: GroupModel, triangle: Triangle, request: Request) -> _Prepar
         try:
             tasks[key] = compiled, core_triangle(triangle, group), group_stream(key)
         except Exception as error:
+            if model._fits_groups_together():
+                return triangle, {}, dict.fromkeys(keys, error)
             errors[key] = error
     return triangle, tasks, errors
 
 
 def _assemble(
-    model: GroupModel,
+    model: Model,
     triangle: Triangle,
     request: Request,
     results: dict[Hashable, _core.Nowcast | _core.Failure],
@@ -171,7 +147,7 @@ def _assemble(
     done, fits = {}, {}
     for key, result in results.items():
         if isinstance(result, _core.Failure):
-            errors[key] = error_of(result.reason, result.bad_input)
+            errors[key] = error_of(result)
             continue
         try:
             fits[key] = model._describe(result.fit, triangle)
@@ -187,14 +163,27 @@ def _assemble(
     shortest = min(done.values(), key=lambda each: len(each.draws))
     rows = len(shortest.draws)
     unknown = np.broadcast_to(np.nan, shortest.draws.shape)
+    # Dates before the window have no estimate of their cases without a reference date.
+    first = shortest.first_date if model._counts_undated_cases() else 0
+    empty = blank(model, triangle, request, shortest.first_date + rows)
     return replace(
-        blank(model, triangle, request, shortest.first_date + rows),
+        empty,
+        reference_dates=empty.reference_dates[first:],
+        reported=empty.reported[:, first:],
         _recent=np.stack([done[key].draws[:rows] if key in done else unknown for key in keys]),
-        fit=fits[None] if triangle.groups.columns.empty else fits,
-        warnings=tuple(
-            Notice(code, text, key)
-            for key, each in done.items()
-            for code, text in zip(each.warning_codes, each.warnings, strict=True)
-        ),
+        fit=fits[keys[0]] if triangle.groups.columns.empty or model._has_one_fit() else fits,
+        warnings=_notices(done),
         failures=failures,
     )
+
+
+def _notices(results: dict[Hashable, _core.Nowcast]) -> tuple[Notice, ...]:
+    """A warning about the fit to all groups stands once, and names no group."""
+    notices = (
+        Notice(code, text, None if shared else key)
+        for key, each in results.items()
+        for code, text, shared in zip(
+            each.warning_codes, each.warnings, each.warning_is_shared, strict=True
+        )
+    )
+    return tuple({(each.group, each.message): each for each in notices}.values())

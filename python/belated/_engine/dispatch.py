@@ -14,7 +14,7 @@ from .._base.limits import check_draws
 from .._base.notices import Notice, as_notice
 from .._base.progress import Advance
 from .._data.triangle import Triangle
-from .._models.base import GroupModel, Model, Request
+from .._models.base import Model, Request
 from .._results.nowcast import Nowcast
 from .._results.summaries import Reduction
 from .batches import (
@@ -23,7 +23,6 @@ from .batches import (
     batch_size,
     blank,
     drawn_dates,
-    fits_groups_apart,
     run_batches,
 )
 from .executors import job_size, run_jobs
@@ -46,11 +45,10 @@ def run_model(
     def batches() -> Iterator[Triangle]:
         for triangle in triangles:
             groups = size = len(triangle.groups)
-            if fits_groups_apart(model):
+            if not model._fits_groups_together():
                 size = min((batch_size if executor is None else job_size)(triangle, request), size)
-            if isinstance(model, GroupModel):
-                held = groups if reduction.levels is None and not reduction.total else size
-                check_draws(held, drawn_dates(triangle, request), request.draws)
+            held = groups if reduction.levels is None and not reduction.total else size
+            check_draws(held, drawn_dates(triangle, request), request.draws)
             begun.append(triangle)
             for first in range(0, groups, size):
                 yield triangle if size == groups else triangle._select(slice(first, first + size))

@@ -10,7 +10,7 @@ from .._base.progress import Advance
 from .._data.triangle import Triangle
 from .._models.base import Model, Request
 from .._results.summaries import Reduction
-from .batches import FailedBatch, Part, fits_groups_apart, run_batches
+from .batches import FailedBatch, Part, run_batches
 
 # An executor does not say how many workers it has. These suit a few to a few hundred.
 _LEAST_JOBS = 64
@@ -54,7 +54,7 @@ def run_jobs(
             triangle, part = jobs[0][0], _outcome(*jobs[0])
             jobs.popleft()
             groups = len(triangle.groups)
-            if isinstance(part, _Undelivered) and groups > 1 and fits_groups_apart(model):
+            if isinstance(part, _Undelivered) and groups > 1 and not model._fits_groups_together():
                 # One group may have ended its worker, so the others get a job each.
                 apart = [submit(triangle._select(slice(k, k + 1))) for k in range(groups)]
                 jobs.extendleft(reversed(apart))

@@ -9,7 +9,7 @@ from .. import _core
 from .._base.arguments import check_choice, check_whole
 from .._data.steps import date_range
 from .._data.triangle import Triangle
-from .base import GroupModel, Request
+from .base import Model, Request, check_window
 from .covariates import CovariateOptions, Holidays
 from .regression_fit import RegressionFit, convergence_text
 
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Additive(GroupModel):
+class Additive(Model):
     """A trend, a drifting delay curve and report-date effects, smoothed by marginal likelihood.
 
     Args:
@@ -42,8 +42,7 @@ class Additive(GroupModel):
     _covariates: CovariateOptions = field(init=False)
 
     def __post_init__(self) -> None:
-        if self.window is not None:
-            check_whole("window", self.window, 1, 10**9)
+        check_window(self.window)
         check_whole("forecast", self.forecast, 0, 366)
         check_choice("weekdays", self.weekdays, (True, False))
         covariates = CovariateOptions.of(
@@ -57,19 +56,12 @@ class Additive(GroupModel):
 
     def _describe(self, fit: _core.Fit, triangle: Triangle) -> AdditiveFit:
         assert isinstance(fit, _core.models.AdditiveFit)
-        dates = triangle.reference_dates[fit.first_date :]
-        return AdditiveFit(
-            reference_dates=date_range(dates[0], len(fit.expected), triangle.step)
+        first = triangle.reference_dates[fit.first_date]
+        return AdditiveFit._from_core(
+            fit,
+            reference_dates=date_range(first, len(fit.expected), triangle.step)
             if self.forecast
-            else dates,
-            surface=fit.surface,
-            expected=fit.expected,
-            edf=fit.edf,
-            log_likelihood=fit.log_likelihood,
-            converged=fit.converged,
-            iterations=fit.iterations,
-            _effects=fit.effects,
-            _errors=fit.effect_errors,
+            else triangle.reference_dates[fit.first_date :],
             _covariates=self._covariates.names(),
             deviations=dict(zip(fit.terms, fit.deviations.tolist(), strict=True)),
             theta=dict(zip(fit.band_starts, fit.thetas.tolist(), strict=True)),

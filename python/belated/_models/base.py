@@ -6,15 +6,12 @@ from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import Field, dataclass, fields, is_dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .. import _core
+from .._base.arguments import check_whole
 from .._data.triangle import Triangle
-
-if TYPE_CHECKING:
-    from .._results.nowcast import Nowcast
 
 
 @dataclass(frozen=True)
@@ -28,8 +25,24 @@ class Request:
     """Only this many of the latest dates are wanted, and a model may skip the rest; 0 for all."""
 
 
-class Model:
+class Model(ABC):
     """Options only: a model keeps no state between calls, and pickles."""
+
+    @abstractmethod
+    def _compile(self, triangle: Triangle, request: Request) -> _core.Model:
+        """The core's model, with dated options turned into rows of this triangle."""
+
+    @abstractmethod
+    def _describe(self, fit: _core.Fit, triangle: Triangle) -> object:
+        """The core's findings as a plain Python object that pickles."""
+
+    def _has_one_fit(self) -> bool:
+        """Whether all groups share one fit, rather than have one each."""
+        return False
+
+    def _fits_groups_together(self) -> bool:
+        """Whether a group's draws depend on the others, so that they must stay in one batch."""
+        return self._has_one_fit()
 
     def _counts_undated_cases(self) -> bool:
         return False
@@ -50,33 +63,20 @@ def _brief(value: object) -> str:
     return text if len(text) <= 60 and "\n" not in text else f"<{type(value).__name__}>"
 
 
-class JointModel(Model, ABC):
-    """A model that fits all the groups together."""
-
-    @abstractmethod
-    def _nowcast(self, triangle: Triangle, request: Request) -> Nowcast:
-        """Warnings go in the result; the caller raises them."""
-
-
-class GroupModel(Model, ABC):
-    """A model that the core fits to each group apart."""
-
-    @abstractmethod
-    def _compile(self, triangle: Triangle, request: Request) -> _core.Model:
-        """The core's model, with dated options turned into rows of this triangle."""
-
-    @abstractmethod
-    def _describe(self, fit: _core.Fit, triangle: Triangle) -> object:
-        """The core's findings as a plain Python object that pickles."""
-
-
 def core_triangle(triangle: Triangle, group: int) -> _core.Triangle:
+    undated = triangle._missing_reference
     return _core.Triangle(
         triangle.counts[group].astype(np.float64),
         triangle._cells[group],
         _core.Step[triangle.step],
         triangle.reference_dates[0].weekday(),
+        np.zeros(0) if undated is None else undated[group, : len(triangle.reference_dates)],
     )
+
+
+def check_window(window: object) -> int | None:
+    """The core checks it against the triangle's incomplete dates."""
+    return None if window is None else check_whole("window", window, 1, 10**9)
 
 
 def check_model(model: object) -> Model:
@@ -100,13 +100,9 @@ def name_models(models: object, check: Callable[[object], Model]) -> dict[str, M
     if not named:
         raise ValueError("No model was given; give at least one, such as belated.Additive().")
     for name, model in named.items():
-        _check_comparable(name, model)
+        if model._counts_undated_cases():
+            raise ValueError(
+                f"{name} counts the cases with no reference date, which the truth and the other "
+                "models leave out. Use include_missing=False in a backtest or an ensemble."
+            )
     return named
-
-
-def _check_comparable(name: str, model: Model) -> None:
-    if model._counts_undated_cases():
-        raise ValueError(
-            f"{name} counts the cases with no reference date, which the truth and the other "
-            "models leave out. Use include_missing=False in a backtest or an ensemble."
-        )

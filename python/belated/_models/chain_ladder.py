@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 from .. import _core
 from .._base.arguments import check_choice, check_positive
 from .._data.triangle import Triangle
-from .base import GroupModel, Request
+from .base import Model, Request
 from .fit import Fit
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class ChainLadder(GroupModel):
+class ChainLadder(Model):
     """Development ratios weighted towards recent reports, calibrated on their own past errors.
 
     It takes downward revisions as they are, so a final count may fall below the reported one.

@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .. import _core
+from .._base.errors import DataError
 from .._data.date_text import as_dates
 from .._data.steps import date_range, day_numbers, period_numbers, weekdays
 from .._data.triangle import Triangle
@@ -112,7 +113,7 @@ def _values(
         return np.bincount(within, minlength=len(labels)).astype(np.float64)
     values = np.asarray(column.reindex(labels), np.float64)
     if not np.isfinite(values).all():
-        raise ValueError(
+        raise DataError(
             f'The covariate "{name}" has no value for {labels[~np.isfinite(values)][0]:%Y-%m-%d}. '
             f"Give one for every {triangle.step} from {labels[0].date()} to {labels[-1].date()}."
         )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from types import MappingProxyType
 from typing import Any
 
@@ -13,21 +13,17 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .. import _core
-from .._base.errors import FitError
-from .._data.groups import group_keys, group_stream
+from .._base.errors import DataError
 from .._data.triangle import Triangle
 from .additive import Additive
-from .base import GroupModel, JointModel, Model, Request, check_model, name_models
+from .base import Model, Request, check_model, name_models
 from .chain_ladder import ChainLadder
 from .covariates import Holidays
 from .fit import Findings, Fit
 from .regression_fit import RegressionFit, convergence_text
 
-# At least as many as the core takes of a past nowcast.
-_REPLAY_DRAWS = 128
 
-
-class Ensemble(GroupModel):
+class Ensemble(Model):
     """Models weighted, horizon by horizon, by how they did on the triangle's own recent dates.
 
     Args:
@@ -55,6 +51,9 @@ class Ensemble(GroupModel):
     def __repr__(self) -> str:
         return f"Ensemble({', '.join(map(repr, self._members.values()))})"
 
+    def _fits_groups_together(self) -> bool:
+        return any(model._fits_groups_together() for model in self._members.values())
+
     def _compile(self, triangle: Triangle, request: Request) -> _core.Model:
         return _core.models.Ensemble(
             [(name, _compiled(model, triangle, request)) for name, model in self._members.items()]
@@ -64,9 +63,9 @@ class Ensemble(GroupModel):
         assert isinstance(fit, _core.models.EnsembleFit)
         return EnsembleFit(
             members={
-                name: model._describe(own, triangle)
-                if own is not None and isinstance(model, GroupModel)
-                else None
+                name: None
+                if own is None or model._has_one_fit()
+                else model._describe(own, triangle)
                 for (name, model), own in zip(self._members.items(), fit.members, strict=True)
             },
             past_nowcasts=fit.past_nowcasts,
@@ -76,34 +75,10 @@ class Ensemble(GroupModel):
 
 
 def _compiled(model: Model, triangle: Triangle, request: Request) -> _core.Model:
-    if isinstance(model, GroupModel):
-        return model._compile(triangle, request)
-    assert isinstance(model, JointModel)
-    return _record(model, triangle, request)
-
-
-def _record(model: JointModel, triangle: Triangle, request: Request) -> _core.Model:
-    """Run a joint model now and on the ensemble's past dates, for the core to look up."""
-    request = replace(request, draws=max(request.draws, _REPLAY_DRAWS), horizons=0)
-    dates = len(triangle.reference_dates)
     try:
-        results = {dates: model._nowcast(triangle, request)}
-    except FitError as error:
-        return _core.models.Recorded(str(error))
-    for age in _core.models.replay_ages(dates, triangle.max_delay):
-        # A past date with no reports yet, or no fit, is one fewer behind the weights.
-        with suppress(ValueError, FitError):
-            earlier = triangle.as_of(triangle.report_dates[dates - 1 - age])
-            results[dates - age] = model._nowcast(earlier, replace(request, draws=_REPLAY_DRAWS))
-
-    recorded = _core.models.Recorded("It has no nowcast for this date.")
-    for rows, result in results.items():
-        known = len(result.triangle.reference_dates)
-        incomplete = min(known, triangle.max_delay)
-        draws = result._latest(len(result.reference_dates) - known + incomplete)
-        for key, own in zip(group_keys(triangle.groups), draws, strict=True):
-            recorded.add((group_stream(key), rows), rows - incomplete, own, list(result.warnings))
-    return recorded
+        return model._compile(triangle, request)
+    except DataError as error:
+        return _core.models.Unsuited(str(error))
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -14,7 +14,7 @@ from .. import _core
 from .._base.arguments import check_choice, check_positive, check_whole
 from .._data.date_text import as_dates
 from .._data.triangle import Triangle
-from .base import GroupModel, Request
+from .base import Model, Request, check_window
 from .covariates import CovariateOptions, Holidays, rows_of
 from .regression_fit import RegressionFit, convergence_text
 
@@ -25,7 +25,7 @@ _USUAL_TAIL_SHARE = 0.01
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class PSpline(GroupModel):
+class PSpline(Model):
     """Constrained P-spline smoothing (van de Kassteele, Eilers and Wallinga 2019).
 
     Args:
@@ -95,8 +95,7 @@ class PSpline(GroupModel):
             setattr(options, name, check_positive(name, getattr(self, name)))
         if self.theta is not None:
             options.theta = check_positive("theta", self.theta, infinite=True)
-        if self.window is not None:
-            options.window = check_whole("window", self.window, 1, 10**9)
+        options.window = check_window(self.window)
         options.order_time = check_whole("order", self.order, 1, 2)
         options.order_delay = check_whole("order_delay", self.order_delay, 1, 2)
         options.max_iterations = check_whole("max_iterations", self.max_iterations, 1, 10**6)
@@ -137,23 +136,10 @@ class PSpline(GroupModel):
 
     def _describe(self, fit: _core.Fit, triangle: Triangle) -> PSplineFit:
         assert isinstance(fit, _core.models.PSplineFit)
-        return PSplineFit(
+        return PSplineFit._from_core(
+            fit,
             reference_dates=triangle.reference_dates[fit.first_date :],
-            surface=fit.surface,
-            expected=fit.expected,
             basis_size=(fit.time_splines, fit.delay_splines),
-            lambda_time=fit.lambda_time,
-            lambda_delay=fit.lambda_delay,
-            theta=fit.theta,
-            edf=fit.edf,
-            log_likelihood=fit.log_likelihood,
-            penalised_log_likelihood=fit.penalised_log_likelihood,
-            bic=fit.bic,
-            aic=fit.aic,
-            converged=fit.converged,
-            iterations=fit.iterations,
-            _effects=fit.effects,
-            _errors=fit.effect_errors,
             _covariates=self._covariates.names(),
         )
 

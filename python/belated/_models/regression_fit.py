@@ -1,13 +1,15 @@
 """The findings that the two count regressions, PSpline and Additive, have in common."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from statistics import NormalDist
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from .. import _core
 from .._base.arguments import check_level
 from .._data.steps import WEEKDAYS
 from .fit import Findings, Fit
@@ -28,6 +30,15 @@ class RegressionFit(Fit):
     _effects: NDArray[np.float64]
     _errors: NDArray[np.float64]
     _covariates: tuple[list[str], list[str]]
+
+    @classmethod
+    def _from_core(
+        cls, fit: _core.models.PSplineFit | _core.models.AdditiveFit, **given: Any
+    ) -> Self:
+        """The fields that are not given are the core's of the same names."""
+        given |= {"_effects": fit.effects, "_errors": fit.effect_errors}
+        others = (field.name for field in fields(cls) if field.name not in given)
+        return cls(**given, **{name: getattr(fit, name) for name in others})
 
     def delay_distribution(self, *, weekdays: bool = False) -> pd.DataFrame:
         """Reference date x delay: the probability of each delay, smooth or with the effects."""

@@ -46,7 +46,7 @@ def fit_parts(
     fits = core.fit(tasks, settings.model, request.draws, request.seed, request.threads, advance)
     for (index, (start, end)), fit in zip(ranges.items(), fits, strict=True):
         if isinstance(fit, Failure):
-            results[index] = error_of(fit.reason, fit.bad_input)
+            results[index] = error_of(fit)
         else:
             results[index] = Part(series[index], steps[index], start, end, settings.period, fit)
     return [results[index] for index in range(len(series))]

@@ -11,7 +11,6 @@ from scipy import stats
 from belated import Hazard, _core
 from belated._data.triangle import Cell
 from belated._models.hazard.nuts import whitening
-from belated._models.hazard.problem import assemble
 
 GROUPS, DATES, MAX_DELAY = 2, 17, 5
 DAYS, REPORTS = np.arange(DATES), np.arange(DATES + MAX_DELAY)
@@ -61,12 +60,18 @@ class Reader:
         return {"location": self.fixed("delay_location.Intercept")[0], "log_scale": log_scale}
 
 
+def guessed(triangle):
+    """The counts so far, with each masked cell taken to be like the next date's."""
+    masked = triangle._cells == Cell.MASKED
+    return np.where(masked, np.roll(triangle.counts, -1, axis=1), triangle.counts).sum(axis=2)
+
+
 def default(read, triangle):
-    return read.daily_walk(triangle.reported) | read.delay()
+    return read.daily_walk(guessed(triangle)) | read.delay()
 
 
 def exponential(read, triangle):
-    return read.daily_walk(triangle.reported) | {"location": read.fixed("delay_location.Intercept")}
+    return read.daily_walk(guessed(triangle)) | {"location": read.fixed("delay_location.Intercept")}
 
 
 def delay_formulas(read, triangle):
@@ -84,7 +89,7 @@ def nonparametric(read, triangle):
     by_week = read.pooled("reference_hazard.rw(week, by=region)", GROUPS, walk=True)
     crossed = read.fixed("reference_hazard.heat:delay") * np.outer(HEAT[DAYS], range(MAX_DELAY))
     logit = by_delay + by_week[:, DAYS // 7, None] + crossed
-    return read.daily_walk(triangle.reported) | {"reference_logit": logit}
+    return read.daily_walk(guessed(triangle)) | {"reference_logit": logit}
 
 
 def report_effects(read, triangle):
@@ -96,7 +101,7 @@ def report_effects(read, triangle):
 def weekly_renewal(read, triangle):
     weekly = read.pooled("growth.rw(week)", walk=True)[:, DAYS[3:] // 7]
     return read.delay() | {
-        "log_seeds": read.seeds(triangle.reported[:, :3] + 1),
+        "log_seeds": read.seeds(guessed(triangle)[:, :3] + 1),
         "log_r": read.fixed("growth.Intercept") + weekly + read.pooled("growth.(1 | group)").T,
         "generation_time": GENERATION_TIME,
     }
@@ -122,7 +127,7 @@ def daily_renewal(read, triangle):
     walk = read.pooled("growth.rw(day, by=group, shared_sd=True)", GROUPS, walk=True)
     weekday = read.pooled("ascertainment.(1 | day_of_week)")[:, DAYS % 7]
     return read.delay() | {
-        "log_seeds": read.seeds((triangle.reported[:, [0, 0, 0]] + 1) / 0.7),
+        "log_seeds": read.seeds((guessed(triangle)[:, [0, 0, 0]] + 1) / 0.7),
         "log_r": read.fixed("growth.Intercept") + walk + read.fixed("growth.heat") * HEAT[DAYS[1:]],
         "generation_time": GENERATION_TIME,
         "latent_delay": changing_latent_delay()[0],
@@ -132,10 +137,10 @@ def daily_renewal(read, triangle):
 
 def missing(read, triangle):
     used = (DAYS >= MAX_DELAY) & ~SUNDAYS[DAYS]
-    unknown, known = (x[:, used].sum(1) for x in (triangle._missing_reference, triangle.reported))
+    unknown, known = (x[:, used].sum(1) for x in (triangle._missing_reference, guessed(triangle)))
     weekly = read.pooled("missing.rw(week)", walk=True)[:, DAYS // 7]
     return {
-        **read.daily_walk(triangle.reported, 1 + (unknown / (known + 1))[:, None]),
+        **read.daily_walk(guessed(triangle), 1 + (unknown / (known + 1))[:, None]),
         **read.delay(),
         "report_logit": read.pooled("report_hazard.(1 | day_of_week)")[:, REPORTS % 7],
         "missing_logit": read.fixed("missing.Intercept") + weekly,
@@ -188,7 +193,7 @@ def triangle():
 
 def set_up(case, triangle):
     model = Hazard(covariates=WEATHER, **CASES[case][0])
-    problem = assemble(model, triangle, model._observations(triangle))
+    problem = model._problem(triangle)
     rng = np.random.default_rng(2)
     position = problem.start + rng.normal(0, 0.2, problem.effects)
     hyperparameters = rng.normal(-0.7, 0.3, len(problem.priors.hyper_sd))
@@ -238,7 +243,7 @@ def test_the_density_that_nuts_sees_is_the_same_one_transformed(case, triangle):
     problem = set_up(case, triangle)[1]
     core = problem.compile()
     whitened = _core.hazard.WhitenedDensity(
-        core, whitening(problem, core.fit_laplace(problem.start))
+        core, whitening(problem, core.fit_laplace(_core.Sampling(1, 0)))
     )
 
     def unknowns(point):
@@ -275,9 +280,9 @@ def test_where_the_counts_equal_their_means_the_precision_is_the_hessian():
     triangle = triangle_of(counts, SUNDAYS, undated)
     formulas = {"reference_hazard": "0 + heat:delay", "report_hazard": "heat", "missing": "heat"}
     model = Hazard(family="poisson", covariates=WEATHER, **formulas)
-    problem = assemble(model, triangle, model._observations(triangle))
+    problem = model._problem(triangle)
     core = problem.compile()
-    laplace = core.fit_laplace(problem.start)
+    laplace = core.fit_laplace(_core.Sampling(1, 0))
     hessian = differences(lambda x: core.log_density(x, laplace.hyperparameters)[1], laplace.mode)
     ratio = np.linalg.solve(laplace.precision.toarray(), hessian)
     np.testing.assert_allclose(np.linalg.eigvals(-ratio), 1, atol=0.002)
@@ -288,7 +293,7 @@ def test_where_the_counts_equal_their_means_the_precision_is_the_hessian():
 def test_delays_are_doubly_interval_censored(distribution, location, log_scale):
     triangle = triangle_of(np.ones((1, 1, 41), int))
     model = Hazard(distribution=distribution)
-    problem = assemble(model, triangle, model._observations(triangle))
+    problem = model._problem(triangle)
     state = np.array([[0, location, log_scale, 0, 0]], float)
     own = problem.compile().delay_probabilities(state, np.zeros(1, np.int32))[0]
     expected = delay_masses(distribution, location, log_scale, 40)

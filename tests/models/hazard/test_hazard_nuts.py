@@ -1,5 +1,6 @@
 """NUTS, and the Laplace fit against it."""
 
+import _thread
 import pickle
 import sys
 
@@ -9,9 +10,9 @@ import pytest
 from hazard_equations import triangle_of
 from hazard_scenarios import fitted
 
-from belated import BelatedWarning, Hazard, nowcast, read
+from belated import BelatedWarning, ChainLadder, Ensemble, Hazard, nowcast, read
 
-pytest.importorskip("nutpie")
+nutpie = pytest.importorskip("nutpie")
 pytestmark = pytest.mark.filterwarnings("ignore:The NUTS chains have not mixed")
 
 SHORT = {"method": "nuts", "chains": 2, "warmup": 150, "samples": 100}
@@ -61,6 +62,31 @@ def test_a_model_with_no_hyperparameters():
     model = Hazard(growth="1", family="poisson", **SHORT)
     result = nowcast(triangle_of(np.full((1, 20, 2), 100)), model, 200, seed=1)
     assert result.summary()["median"].iloc[-1] == pytest.approx(200, abs=5)
+
+
+def test_nuts_may_be_a_member_of_an_ensemble():
+    triangle = triangle_of(np.random.default_rng(1).poisson(50, (2, 7, 3)))
+    model = Ensemble(Hazard(method="nuts", chains=1, warmup=50, samples=20), ChainLadder())
+    with pytest.warns(BelatedWarning):
+        result = nowcast(triangle, model, 40, seed=1, threads=1)
+    assert [fit.past_nowcasts for fit in result.fit.values()] == [1, 1]
+    assert [each.group for each in result.warnings if each.code == "nuts-not-mixed"] == [None]
+    assert np.median(result.draws[:, -1]) == pytest.approx(150, rel=0.2)
+
+
+@pytest.mark.usefixtures("ctrl_c_raises")
+def test_ctrl_c_stops_the_chains(monkeypatch):
+    start, started = nutpie.sample, []
+
+    def interrupted(*arguments, **options):
+        started.append(start(*arguments, **options))
+        _thread.interrupt_main()
+        return started[0]
+
+    monkeypatch.setattr(nutpie, "sample", interrupted)
+    model = Hazard(method="nuts", chains=1, warmup=10**6, samples=10)
+    with pytest.raises(KeyboardInterrupt):
+        nowcast(triangle_of(np.full((1, 12, 3), 9)), model, 10, seed=1)
 
 
 def test_without_nutpie_the_error_names_the_extra(monkeypatch):

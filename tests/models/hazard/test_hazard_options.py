@@ -10,9 +10,8 @@ import pytest
 from click.testing import CliRunner
 from hazard_equations import MONDAY, triangle_of
 
-from belated import BelatedWarning, DataError, Hazard, nowcast
+from belated import BelatedWarning, DataError, Hazard, _core, nowcast
 from belated._cli.hazard import hazard_options
-from belated._models.hazard.problem import assemble
 
 TRIANGLE = triangle_of(np.random.default_rng(1).poisson(9, (2, 21, 4)))
 DATES = pd.date_range(MONDAY, periods=24)
@@ -20,7 +19,7 @@ DATES = pd.date_range(MONDAY, periods=24)
 
 def problem_of(triangle=TRIANGLE, **options):
     model = Hazard(**options)
-    return assemble(model, triangle, model._observations(triangle))
+    return model._problem(triangle)
 
 
 def labels(formula, triangle=TRIANGLE, **options):
@@ -107,7 +106,7 @@ def test_the_precision_matrix_grows_linearly(growth):
     def entries(groups, dates):
         triangle = triangle_of(np.random.default_rng(1).poisson(9, (groups, dates, 3)))
         problem = problem_of(triangle, growth=growth, window=dates)
-        return problem.compile().fit_laplace(problem.start).precision.nnz
+        return problem.compile().fit_laplace(_core.Sampling(1, 0)).precision.nnz
 
     assert max(entries(4, 40), entries(1, 160)) < 4.3 * entries(1, 40)
 
@@ -158,7 +157,7 @@ def test_faulty_covariates(covariates, message):
         ({"distribution": "exponential", "delay_scale": "region"}, "there is no scale"),
         ({"distribution": None, "delay_location": "region"}, "needs a distribution"),
         ({"include_missing": True}, 'missing="1"'),
-        ({"window": 3}, "must be 4 or more"),
+        ({"window": 2}, "the last 3 dates are incomplete"),
         ({"forecast": -1}, "forecast is -1"),
         ({"priors": {"overdispersal": (0, 1)}}, 'Did you mean "overdispersion"'),
         ({"priors": {"overdispersion": (0, 0)}}, "give a mean and an SD"),
@@ -173,8 +172,9 @@ def test_faulty_options(options, message):
 
 def test_a_model_of_missing_dates_says_when_it_has_nothing_to_learn_from():
     with pytest.warns(BelatedWarning, match="No case in the triangle lacks a reference date"):
-        nowcast(TRIANGLE, Hazard(missing="1"), 20, seed=1)
-    with pytest.raises(DataError, match="more dates than max_delay, 5, but the triangle has 4"):
+        (notice,) = nowcast(TRIANGLE, Hazard(missing="1"), 20, seed=1).warnings
+    assert (notice.code, notice.group) == ("no-undated-cases", None)
+    with pytest.raises(DataError, match="more dates than max_delay, 5, but the fit has 4"):
         problem_of(triangle_of(np.ones((1, 4, 6), int)), missing="1")
 
 

@@ -7,8 +7,7 @@ from hazard_equations import Truth, triangle_of
 from hazard_scenarios import DATES, MAX_DELAY, SCENARIOS, coverage, fitted, inside
 from scipy import special, stats
 
-from belated import Hazard, nowcast
-from belated._models.hazard.problem import assemble
+from belated import Hazard, _core, nowcast
 
 
 @pytest.fixture
@@ -72,10 +71,10 @@ def test_reported_cases_without_a_date_are_shared_out_multinomially(cases):
     missing[0, 4] = cases
     triangle = triangle_of(np.ones((1, 8, 3), int), missing=missing)
     model = Hazard(missing="1")
-    problem = assemble(model, triangle, model._observations(triangle))
+    problem = model._problem(triangle)
     core, hyperparameters = problem.compile(), np.zeros((4000, 2))
     states = np.tile(core.log_density(problem.start, hyperparameters[0])[3], (4000, 1))
-    shared = core.draw_outstanding(states, hyperparameters, True, 1)[:, 2:5]
+    shared = core.draw_outstanding(states, hyperparameters, True, _core.Sampling(4000, 1))[:, 2:5]
 
     assert (shared.sum(axis=1) == cases).all()
     chances = core.delay_probabilities(states[:1], np.zeros(1, np.int32))[0, ::-1]
@@ -85,6 +84,7 @@ def test_reported_cases_without_a_date_are_shared_out_multinomially(cases):
         assert stats.kstest(law.cdf(counts) - spread * law.pmf(counts), "uniform").pvalue > 0.001
 
 
+@pytest.mark.filterwarnings("ignore:.*reported at delay 0")
 def test_groups_with_few_cases_borrow_the_delay_of_the_others(rng):
     seeds = np.log([[300], [300], [300], [0.3]])
     truth = Truth(MAX_DELAY, seeds, np.zeros((4, DATES - 1)), location=1.5)

@@ -2,7 +2,6 @@
 
 import _thread
 import pickle
-import threading
 from dataclasses import replace
 
 import numpy as np
@@ -12,8 +11,9 @@ from hazard_equations import Truth, triangle_of
 from hazard_scenarios import fitted, inside
 from scipy import stats
 
-from belated import BelatedWarning, Hazard, nowcast
+from belated import BelatedWarning, Hazard, _core, nowcast
 from belated._data.triangle import Cell
+from belated._models.base import core_triangle
 
 SHARES = np.array([0.15, 0.4, 0.25, 0.13, 0.07])
 
@@ -45,6 +45,7 @@ def test_the_default_works_at_any_step_and_size(step, level):
 
 @pytest.mark.parametrize("shape", [(1, 1, 1), (1, 1, 4), (2, 2, 4), (1, 20, 1), (1, 3, 30)])
 @pytest.mark.parametrize("count", [0, 3])
+@pytest.mark.filterwarnings("ignore::belated.BelatedWarning")
 def test_tiny_triangles(shape, count):
     triangle = triangle_of(np.full(shape, count))
     result = nowcast(triangle, Hazard(), 50, seed=1)
@@ -54,12 +55,14 @@ def test_tiny_triangles(shape, count):
     assert len(result.fit.growth_rate()) == shape[0] * (shape[1] - 1)
 
 
+@pytest.mark.filterwarnings("ignore::belated.BelatedWarning")
 def test_a_run_of_zeros_has_no_wild_draws():
     latest = nowcast(triangle_of(np.zeros((1, 56, 7), int)), Hazard(), 2000, seed=1).draws[0, -1]
     assert latest.mean() < 0.2
 
 
 @pytest.mark.parametrize("delay", [0, 3, 6])
+@pytest.mark.filterwarnings("ignore::belated.BelatedWarning")
 def test_every_case_at_one_delay(delay):
     counts = np.zeros((1, 30, 7), int)
     counts[..., delay] = 1000
@@ -68,6 +71,7 @@ def test_every_case_at_one_delay(delay):
     assert result.summary()["median"].iloc[-1] == pytest.approx(1000, rel=0.03)
 
 
+@pytest.mark.filterwarnings("ignore::belated.BelatedWarning")
 def test_data_that_say_little_are_flagged():
     model = Hazard(priors={"initial": (0, 6), "delay_location.Intercept": (3, 0.1)})
     with pytest.warns(BelatedWarning, match="say little"):
@@ -177,14 +181,44 @@ def test_pointwise_log_likelihoods_are_labelled():
     assert own == pytest.approx(stats.poisson.logpmf(triangle.counts[1, 4, 2], mean))
 
 
+@pytest.mark.parametrize("groups", [1, 3])
+def test_the_cores_default_is_the_default_of_the_formulas(groups):
+    triangle, model = steady(groups=groups), _core.hazard.Hazard()
+    tasks = [(model, core_triangle(triangle, group), 0) for group in range(groups)]
+    own = [each.draws for each in _core.run(tasks, 100, 1, 0, 1, None)]
+    np.testing.assert_array_equal(own, nowcast(triangle, Hazard(), 100, seed=1).draws[:, -4:])
+
+
+def test_too_many_draws_are_refused_before_the_fit():
+    with pytest.raises(ValueError, match=r"draws is 10000000.* Ask for \d+ draws or fewer"):
+        nowcast(steady(), Hazard(), 10**7)
+
+
+def test_each_warning_names_its_own_group():
+    undated = np.full((2, 30), 50)
+    undated[1, 20] = -2
+    with pytest.warns(BelatedWarning, match="^r01: 1 negative counts"):
+        result = nowcast(steady(groups=2, missing=undated), Hazard(missing="1"), 20, seed=1)
+    assert [(each.code, each.group) for each in result.warnings] == [
+        ("negative-undated-cases", "r01")
+    ]
+
+
+def test_a_masked_first_date_does_not_drag_the_first_count_down():
+    triangle = steady(10_000).mask(reference_dates="2024-01-01")
+    first = nowcast(triangle, Hazard(growth="1 + (1 | date)", priors={"initial": (0, 0.1)}), 100, 1)
+    assert first.fit.expected()["median"][0] == pytest.approx(10_000, rel=0.1)
+
+
 @pytest.mark.usefixtures("ctrl_c_raises")
-def test_ctrl_c_stops_the_core():
-    fit = nowcast(steady(), Hazard(), 1, seed=1).fit
-    core = fit._problem.compile()
-    laplace = core.fit_laplace(fit._problem.start)
-    finished = []
-    threading.Timer(0.05, _thread.interrupt_main).start()
+def test_ctrl_c_stops_the_core(monkeypatch):
+    estimate, finished = Hazard._estimate, []
+
+    def interrupted(*arguments):
+        _thread.interrupt_main()
+        finished.append(estimate(*arguments))
+
+    monkeypatch.setattr(Hazard, "_estimate", interrupted)
     with pytest.raises(KeyboardInterrupt):
-        # No bytecode runs between the call and the append, so only the core can notice the signal.
-        finished.extend(map(core.draw_laplace, [laplace], [1_000_000], [1]))
+        nowcast(steady(), Hazard(), 1_000_000, seed=1)
     assert not finished

@@ -25,23 +25,6 @@ Index band_of(Index delay) {
 
 Index band_start(Index band) { return (Index{1} << band) / 2; }
 
-// The window's cells, with those of the forecast dates below.
-Table<Cell> with_forecast(const Table<Cell>& known, Index forecast, Step step) {
-  const Index last = known.cols() - 1;
-  Table<Cell> cells = Table<Cell>::Constant(known.rows() + forecast, last + 1, Cell::pending);
-  cells.topRows(known.rows()) = known;
-  for (Index date = known.rows(); date < cells.rows(); ++date) {
-    for (Index delay = 0; delay <= last; ++delay) {
-      // A report date is closed as it is for the date before, or else as it was a week earlier.
-      const bool closed =
-          delay < last ? cells(date - 1, delay + 1) == Cell::closed
-                       : step == Step::day && date >= 7 && cells(date - 7, delay) == Cell::closed;
-      if (closed) cells(date, delay) = Cell::closed;
-    }
-  }
-  return cells;
-}
-
 // The model of one window, from its cells to its draws.
 class Problem {
  public:

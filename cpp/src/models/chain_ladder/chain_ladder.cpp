@@ -44,6 +44,10 @@ void describe(ChainLadderFit& fit, const Triangle& triangle, const Projection& p
 
 }  // namespace
 
+double ChainLadderFit::calibration() const {
+  return static_cast<double>(past_nowcasts) / PastErrors::oldest;
+}
+
 ChainLadder::ChainLadder(ChainLadderOptions options) : options_(std::move(options)) {
   require(options_.half_life >= 0.5 && options_.half_life <= 1e4, "half_life is ",
           options_.half_life, "; it must lie between 0.5 and 10000 steps.");

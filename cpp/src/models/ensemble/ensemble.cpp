@@ -6,93 +6,191 @@
 #include "belated/additive.hpp"
 #include "belated/chain_ladder.hpp"
 #include "data/window.hpp"
+#include "engine/outcomes.hpp"
 #include "models/ensemble/pool.hpp"
 #include "models/ensemble/weights.hpp"
 #include "numeric/random/random.hpp"
-#include "support/checks.hpp"
 
 namespace belated {
 namespace {
 
+using Members = std::vector<Ensemble::Member>;
+
 // Enough for the few quantiles that score a past nowcast.
 constexpr Index replay_draws = 128;
 
-// The members that gave a nowcast.
-struct Panel {
-  std::vector<std::size_t> members;
-  std::vector<Nowcast> nowcasts;
+// What the members made of one group. Masked counts must move neither the weights nor the pooling,
+// so they are left out of all that is held here, and added to the pooled draws.
+struct GroupNowcasts {
+  Triangle triangle;
+  std::vector<std::size_t> members = {};  // Those that gave a nowcast.
+  std::vector<Nowcast> nowcasts = {};
+  std::optional<Failure> first_failure = {};
+  Nowcast result = {};
+  std::optional<Scoreboard> scoreboard = {};  // Only if there are members to compare.
+
+  // Null if the member failed, or has no rival.
+  const Nowcast* compared(std::size_t member) const {
+    const auto found = std::find(members.begin(), members.end(), member);
+    return scoreboard && found != members.end() ? &nowcasts[found - members.begin()] : nullptr;
+  }
 };
 
 // Each member draws independently of the others, and the weights need all the incomplete dates.
-Sampling member_sampling(const Sampling& sampling, std::size_t member, Index draws) {
-  return {draws, Random(sampling.seed, member, Purpose::member_seeds).bits(), sampling.stream, 0,
-          sampling.cancel};
+Sampling member_sampling(Sampling sampling, std::size_t member, Index draws) {
+  sampling.draws = draws;
+  sampling.seed = Random(sampling.seed, member, Purpose::member_seeds).bits();
+  sampling.horizons = 0;
+  return sampling;
 }
 
-Panel consult(const std::vector<Ensemble::Member>& members, const Triangle& triangle,
-              const Sampling& sampling, Nowcast& result) {
-  Panel panel;
-  for (std::size_t index = 0; index < members.size(); ++index) {
-    const auto& [name, model] = members[index];
-    try {
-      Nowcast nowcast = model->nowcast(triangle, member_sampling(sampling, index, sampling.draws));
-      require(nowcast.draws.cols() == sampling.draws && nowcast.first_date >= 0 &&
-                  nowcast.first_date == first_drawn_date(triangle, {}) &&
-                  nowcast.first_date + nowcast.draws.rows() >= triangle.dates(),
-              name, " did not give ", sampling.draws, " draws of each incomplete date.");
-      if (!nowcast.draws.allFinite()) throw FitError("Its draws are not finite.");
-      panel.members.push_back(index);
-      panel.nowcasts.push_back(std::move(nowcast));
-    } catch (const FitError& error) {
-      Warnings(result).add("member-failed", name, " failed and is left out of the ensemble. ",
-                           error.what());
+void add_masked_counts(Nowcast& nowcast, const Triangle& whole, const Triangle& unmasked,
+                       double sign) {
+  const Index dates = whole.dates() - nowcast.first_date;
+  const Eigen::VectorXd masked =
+      (whole.counts() - unmasked.counts()).bottomRows(dates).rowwise().sum();
+  if (masked.any()) nowcast.draws.topRows(dates).colwise() += sign * masked;
+}
+
+Nowcast checked(Outcome outcome, const Triangle& triangle, Index draws) {
+  Nowcast nowcast = nowcast_of(std::move(outcome));
+  require(nowcast.draws.cols() == draws && nowcast.first_date == first_drawn_date(triangle, {}) &&
+              nowcast.first_date + nowcast.draws.rows() >= triangle.dates(),
+          "It did not give ", draws, " draws of each incomplete date.");
+  if (!nowcast.draws.allFinite()) throw FitError("Its draws are not finite.");
+  return nowcast;
+}
+
+std::vector<GroupNowcasts> run_members(const Members& members, const std::vector<Group>& groups,
+                                       const Sampling& sampling) {
+  std::vector<GroupNowcasts> all;
+  for (const Group& group : groups) all.push_back({without_masked_counts(*group.triangle)});
+  for (std::size_t member = 0; member < members.size(); ++member) {
+    const Model& model = *members[member].model;
+    std::vector<Outcome> outcomes =
+        outcomes_of(model, groups, member_sampling(sampling, member, sampling.draws));
+    const bool fails_as_one =
+        model.fits_groups_together() &&
+        std::all_of(outcomes.begin(), outcomes.end(),
+                    [](const Outcome& each) { return std::holds_alternative<Failure>(each); });
+    for (std::size_t g = 0; g < groups.size(); ++g) {
+      GroupNowcasts& own = all[g];
+      Outcome outcome =
+          outcome_of([&] { return checked(std::move(outcomes[g]), own.triangle, sampling.draws); });
+      if (const auto* failure = std::get_if<Failure>(&outcome)) {
+        if (blames_options(*failure)) std::rethrow_exception(failure->cause);
+        if (!own.first_failure) own.first_failure = *failure;
+        Warnings(own.result, fails_as_one ? Warnings::all_groups : Warnings::own_group)
+            .add("member-failed", members[member].name, " failed and is left out of the ensemble. ",
+                 failure->reason);
+        continue;
+      }
+      own.members.push_back(member);
+      own.nowcasts.push_back(std::get<Nowcast>(std::move(outcome)));
+      add_masked_counts(own.nowcasts.back(), *groups[g].triangle, own.triangle, -1);
     }
   }
-  if (panel.members.empty()) throw FitError(result.warnings.back());
-  return panel;
+  return all;
+}
+
+// Scores the members' nowcasts as of `age` steps before now.
+void replay_members(const Members& members, std::vector<Group> groups, const Sampling& sampling,
+                    Index age, std::vector<GroupNowcasts>& all) {
+  std::vector<Triangle> earlier;
+  for (const auto& own : all) earlier.push_back(own.triangle.head(own.triangle.dates() - age));
+  for (std::size_t g = 0; g < groups.size(); ++g) groups[g].triangle = &earlier[g];
+  std::vector<std::vector<Nowcast>> past(groups.size());
+  for (std::size_t member = 0; member < members.size(); ++member) {
+    const auto compares = [&](const GroupNowcasts& own) { return own.compared(member) != nullptr; };
+    if (std::none_of(all.begin(), all.end(), compares)) continue;
+    const Model& model = *members[member].model;
+    const auto replay_group = [&](Index g, const Sampling& own) {
+      const Nowcast* present = all[g].compared(member);
+      return present ? model.replay(earlier[g], own, present->fit.get()) : Nowcast{};
+    };
+    const Sampling replaying = member_sampling(sampling, member, replay_draws);
+    std::vector<Outcome> outcomes = model.fits_groups_together()
+                                        ? outcomes_of(model, groups, replaying)
+                                        : for_each_group(groups, replaying, replay_group);
+    for (std::size_t g = 0; g < groups.size(); ++g) {
+      auto* nowcast = std::get_if<Nowcast>(&outcomes[g]);
+      if (nowcast == nullptr || !compares(all[g]) || !nowcast->draws.allFinite()) continue;
+      past[g].push_back(std::move(*nowcast));
+    }
+  }
+  // Members compare only on dates that all have. `past_nowcasts` shows how many.
+  for (std::size_t g = 0; g < groups.size(); ++g) {
+    if (all[g].scoreboard && past[g].size() == all[g].members.size()) {
+      all[g].scoreboard->add(age, past[g]);
+    }
+  }
 }
 
 // What every member says is about the data. Anything else is put down to the member that said it.
-void pass_on_warnings(const std::vector<Ensemble::Member>& members, const Panel& panel,
-                      Nowcast& result) {
+void pass_on_warnings(const Members& members, GroupNowcasts& own) {
   const auto holds = [](const std::vector<std::string>& texts, const std::string& text) {
     return std::find(texts.begin(), texts.end(), text) != texts.end();
   };
-  for (std::size_t k = 0; k < panel.members.size(); ++k) {
-    for (std::size_t w = 0; w < panel.nowcasts[k].warnings.size(); ++w) {
-      const std::string& text = panel.nowcasts[k].warnings[w];
+  for (std::size_t k = 0; k < own.members.size(); ++k) {
+    const Nowcast& nowcast = own.nowcasts[k];
+    for (std::size_t w = 0; w < nowcast.warnings.size(); ++w) {
+      const std::string& text = nowcast.warnings[w];
       const bool unanimous =
-          std::all_of(panel.nowcasts.begin(), panel.nowcasts.end(),
+          std::all_of(own.nowcasts.begin(), own.nowcasts.end(),
                       [&](const Nowcast& each) { return holds(each.warnings, text); });
       const std::string line =
-          unanimous ? text : sentence(members[panel.members[k]].name, ": ", text);
-      if (!holds(result.warnings, line))
-        Warnings(result).add(warning_code(panel.nowcasts[k], w), line);
+          unanimous ? text : sentence(members[own.members[k]].name, ": ", text);
+      if (holds(own.result.warnings, line)) continue;
+      Warnings(own.result, warning_scope(nowcast, w)).add(warning_code(nowcast, w), line);
     }
   }
 }
 
-Table<double> weigh(const std::vector<Ensemble::Member>& members, const Panel& panel,
-                    const Triangle& triangle, const Sampling& sampling, Index& past_nowcasts) {
-  Scoreboard scoreboard(triangle, panel.nowcasts);
-  if (panel.members.size() == 1) return scoreboard.weights();
-  for (const Index age : replay_ages(triangle.dates(), triangle.max_delay())) {
-    const Triangle earlier = triangle.head(triangle.dates() - age);
-    std::vector<Nowcast> past;
-    try {
-      for (std::size_t k = 0; k < panel.members.size(); ++k) {
-        const std::size_t index = panel.members[k];
-        past.push_back(members[index].model->replay(
-            earlier, member_sampling(sampling, index, replay_draws), panel.nowcasts[k].fit.get()));
-        if (!past.back().draws.allFinite()) throw FitError("Its draws are not finite.");
-      }
-    } catch (const FitError&) {
-      continue;  // Members compare only on dates that all have. `past_nowcasts` shows how many.
-    }
-    scoreboard.add(age, past);
-    ++past_nowcasts;
+Nowcast combine(const Members& members, GroupNowcasts own, const Triangle& triangle,
+                const Sampling& sampling) {
+  if (own.members.empty()) return nowcast_of(*own.first_failure);
+  pass_on_warnings(members, own);
+  if (!own.scoreboard) own.scoreboard.emplace(own.triangle, own.nowcasts);
+  const Table<double> weights = own.scoreboard->weights();
+  auto fit = std::make_shared<EnsembleFit>();
+  fit->past_nowcasts = own.scoreboard->past_nowcasts();
+
+  Nowcast result = std::move(own.result);
+  result.first_date = first_drawn_date(triangle, sampling);
+  const Index skipped = result.first_date - own.nowcasts.front().first_date;
+  Index dates = own.nowcasts.front().draws.rows();
+  for (const Nowcast& each : own.nowcasts) dates = std::min(dates, each.draws.rows());
+  std::vector<Table<double>> draws;
+  fit->members.resize(members.size());
+  fit->weights = Table<double>::Zero(weights.rows(), static_cast<Index>(members.size()));
+  for (std::size_t k = 0; k < own.members.size(); ++k) {
+    const Nowcast& each = own.nowcasts[k];
+    draws.emplace_back(each.draws.middleRows(skipped, dates - skipped));
+    fit->members[own.members[k]] = each.fit;
+    fit->converged &= each.fit == nullptr || each.fit->converged;
+    fit->weights.col(static_cast<Index>(own.members[k])) = weights.col(static_cast<Index>(k));
   }
-  return scoreboard.weights();
+  result.draws = pool(draws, weights, triangle.dates() - result.first_date, sampling);
+  add_masked_counts(result, triangle, own.triangle, 1);
+  result.fit = fit;
+  return result;
+}
+
+std::vector<Outcome> run_ensemble(const Members& members, const std::vector<Group>& groups,
+                                  const Sampling& sampling) {
+  validate(sampling);
+  require_one_shape(groups);
+  std::vector<GroupNowcasts> all = run_members(members, groups, sampling);
+  for (GroupNowcasts& own : all) {
+    if (own.members.size() > 1) own.scoreboard.emplace(own.triangle, own.nowcasts);
+  }
+  const Triangle& first = *groups.front().triangle;
+  for (const Index age : replay_ages(first.dates(), first.max_delay())) {
+    replay_members(members, groups, sampling, age, all);
+  }
+  return for_each_group(groups, sampling, [&](Index g, const Sampling& own) {
+    return combine(members, std::move(all[g]), *groups[g].triangle, own);
+  });
 }
 
 }  // namespace
@@ -109,30 +207,18 @@ Ensemble::Ensemble(std::vector<Member> members) : members_(std::move(members)) {
 }
 
 Nowcast Ensemble::nowcast(const Triangle& triangle, const Sampling& sampling) const {
-  validate(sampling);
-  Nowcast result;
-  auto fit = std::make_shared<EnsembleFit>();
-  const Panel panel = consult(members_, triangle, sampling, result);
-  pass_on_warnings(members_, panel, result);
-  const Table<double> weights = weigh(members_, panel, triangle, sampling, fit->past_nowcasts);
+  return nowcast_of(std::move(run_ensemble(members_, {{&triangle, sampling.stream}}, sampling)[0]));
+}
 
-  result.first_date = first_drawn_date(triangle, sampling);
-  const Index skipped = result.first_date - panel.nowcasts.front().first_date;
-  Index dates = panel.nowcasts.front().draws.rows();
-  for (const Nowcast& each : panel.nowcasts) dates = std::min(dates, each.draws.rows());
-  std::vector<Table<double>> draws;
-  fit->members.resize(members_.size());
-  fit->weights = Table<double>::Zero(weights.rows(), static_cast<Index>(members_.size()));
-  for (std::size_t k = 0; k < panel.members.size(); ++k) {
-    const Nowcast& each = panel.nowcasts[k];
-    draws.emplace_back(each.draws.middleRows(skipped, dates - skipped));
-    fit->members[panel.members[k]] = each.fit;
-    fit->converged &= each.fit == nullptr || each.fit->converged;
-    fit->weights.col(static_cast<Index>(panel.members[k])) = weights.col(static_cast<Index>(k));
-  }
-  result.draws = pool(draws, weights, triangle.dates() - result.first_date, sampling);
-  result.fit = fit;
-  return result;
+bool Ensemble::fits_groups_together() const {
+  return std::any_of(members_.begin(), members_.end(),
+                     [](const Member& member) { return member.model->fits_groups_together(); });
+}
+
+std::vector<Outcome> Ensemble::nowcast_groups(const std::vector<Group>& groups,
+                                              const Sampling& sampling) const {
+  return fits_groups_together() ? run_ensemble(members_, groups, sampling)
+                                : Model::nowcast_groups(groups, sampling);
 }
 
 }  // namespace belated

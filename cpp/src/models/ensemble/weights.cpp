@@ -4,8 +4,6 @@
 #include <array>
 #include <cmath>
 
-#include "belated/chain_ladder.hpp"
-#include "models/chain_ladder/past_errors.hpp"
 #include "models/ensemble/pool.hpp"
 #include "numeric/random/ranks.hpp"
 
@@ -25,7 +23,7 @@ Eigen::ArrayXd sorted_draws(const Nowcast& nowcast, Index date) {
 }
 
 double quantile(const Eigen::ArrayXd& sorted, double level) {
-  return sorted[static_cast<Index>(level * static_cast<double>(sorted.size()))];
+  return sorted[quantile_rank(level, sorted.size())];
 }
 
 double interval_score(const Eigen::ArrayXd& sorted, double truth) {
@@ -37,13 +35,11 @@ double interval_score(const Eigen::ArrayXd& sorted, double truth) {
   return sum / levels.size();
 }
 
-// A chain ladder has already been calibrated on many more past dates than are replayed here, and
-// with its full history it proves the steadier member. It starts ahead by as much as it has.
+// A member that has calibrated itself, as a chain ladder does, has seen many more past dates than
+// are replayed here, and proves the steadier. It starts ahead by as much history as it has.
 double prior_weight(const Nowcast& nowcast) {
   constexpr double full_lead = 1.5;
-  const auto* ladder = dynamic_cast<const ChainLadderFit*>(nowcast.fit.get());
-  if (ladder == nullptr) return 1;
-  return 1 + full_lead * static_cast<double>(ladder->past_nowcasts) / PastErrors::oldest;
+  return 1 + (nowcast.fit ? full_lead * nowcast.fit->calibration() : 0);
 }
 
 }  // namespace
@@ -59,7 +55,9 @@ std::vector<Index> replay_ages(Index dates, Index max_delay) {
 }
 
 Scoreboard::Scoreboard(const Triangle& triangle, const std::vector<Nowcast>& present)
-    : truth_(triangle.reported()), reliability_(Eigen::VectorXd::Ones(triangle.dates())) {
+    : cells_(triangle.cells()),
+      truth_(triangle.reported()),
+      reliability_(Eigen::VectorXd::Ones(triangle.dates())) {
   const auto members = static_cast<Index>(present.size());
   const Index horizons = std::min(triangle.max_delay(), triangle.dates());
   scores_ = Table<double>::Zero(std::max<Index>(horizons, 1), members);
@@ -79,10 +77,14 @@ Scoreboard::Scoreboard(const Triangle& triangle, const std::vector<Nowcast>& pre
 
 void Scoreboard::add(Index age, const std::vector<Nowcast>& past) {
   const Index now = truth_.size() - 1 - age;
+  ++past_nowcasts_;
   Index first_date = 0;
   for (const Nowcast& nowcast : past) first_date = std::max(first_date, nowcast.first_date);
   Eigen::ArrayXd scores(scores_.cols());
   for (Index date = first_date; date <= now; ++date) {
+    // The truth lacks the masked cells, so it cannot judge a nowcast that drew any of them.
+    const Index drawn = std::max<Index>(cells_.cols() - 1 - (now - date), 0);
+    if ((cells_.row(date).tail(drawn).array() == Cell::masked).any()) continue;
     for (Index m = 0; m < scores.size(); ++m) {
       scores[m] = interval_score(sorted_draws(past[m], date), truth_[date]);
     }

@@ -13,7 +13,8 @@ std::vector<Index> replay_ages(Index dates, Index max_delay);
 // members' present consensus, and a target counts by how much of that has been reported.
 class Scoreboard {
  public:
-  // Each member's present nowcast, of all the incomplete dates.
+  // Each member's present nowcast, of all the incomplete dates. Neither they nor the triangle hold
+  // the masked counts.
   Scoreboard(const Triangle& triangle, const std::vector<Nowcast>& present);
 
   // Each member's nowcast as of `age` steps before now.
@@ -21,8 +22,11 @@ class Scoreboard {
 
   // Horizon x member. Equal without history.
   Table<double> weights() const;
+  Index past_nowcasts() const { return past_nowcasts_; }
 
  private:
+  Table<Cell> cells_;
+  Index past_nowcasts_ = 0;
   Eigen::VectorXd truth_, reliability_;  // By date.
   Eigen::RowVectorXd priors_;            // By member.
   Table<double> scores_;                 // Horizon x member: weighted sums.

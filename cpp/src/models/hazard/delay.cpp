@@ -132,17 +132,17 @@ Dual softly_clamped(const Dual& x, double low, double high) {
 
 }  // namespace
 
-void delay_masses(Distribution distribution, double location, double log_scale,
+void delay_masses(DelayDistribution distribution, double location, double log_scale,
                   std::vector<Dual>& masses) {
   // Delays that are all alike drive the scale towards zero, where the sums above lose their digits.
   const Dual centre = softly_clamped({location, 1, 0}, -30, 30);
   const Dual spread = softly_clamped({log_scale, 0, 1}, -6, 2.5);
-  if (distribution == Distribution::lognormal) {
+  if (distribution == DelayDistribution::lognormal) {
     lognormal_masses(centre, spread, masses);
-  } else if (distribution == Distribution::loglogistic) {
+  } else if (distribution == DelayDistribution::loglogistic) {
     loglogistic_masses(centre, spread, masses);
   } else {
-    gamma_masses(centre, distribution == Distribution::gamma ? spread : Dual(0), masses);
+    gamma_masses(centre, distribution == DelayDistribution::gamma ? spread : Dual(0), masses);
   }
   for (Dual& mass : masses) mass = mass.value > 0 ? mass + least_mass : least_mass;
 }

@@ -15,7 +15,7 @@ namespace belated::hazard {
 //   loglogistic   median          scale of the log
 //   gamma         mean            coefficient of variation
 //   exponential   mean            unused
-void delay_masses(Distribution distribution, double location, double log_scale,
+void delay_masses(DelayDistribution distribution, double location, double log_scale,
                   std::vector<Dual>& masses);
 
 }  // namespace belated::hazard

@@ -117,12 +117,12 @@ MatrixXd spread_points(const Laplace& fit, Index count, Random& random) {
 
 }  // namespace
 
-Laplace fit_laplace(const Problem& problem, const Vector& start, const Poll& poll) {
+Laplace fit_laplace(const Problem& problem, const Poll& poll) {
   const HyperPriors& priors = problem.hyperpriors;
   Conditional conditional(problem, poll);
   Laplace fit;
   fit.hyperparameters = (priors.mean.cwiseMax(0.0) + 0.25 * priors.sd.cwiseMin(1.0)).array().log();
-  const MarginalSlope slope = find_hyperparameters(conditional, start, fit);
+  const MarginalSlope slope = find_hyperparameters(conditional, problem.start, fit);
   fit.mode = conditional.mode();
   fit.precision = conditional.precision();
   fit.innovation_slopes = conditional.innovation_slopes();
@@ -134,15 +134,17 @@ Laplace fit_laplace(const Problem& problem, const Vector& start, const Poll& pol
   return fit;
 }
 
-Draws draw_laplace(const Problem& problem, const Laplace& fit, Index draws, std::uint64_t seed,
-                   const Poll& poll) {
+Draws draw_laplace(const Problem& problem, const Sampling& sampling) {
+  const Poll poll = cancel_poll(sampling);
+  const Laplace fit = fit_laplace(problem, poll);
+  const Index draws = sampling.draws;
   const Index count = std::min(draws, std::clamp<Index>(draws / 40, 20, 200));
-  Random random(seed, 0, Purpose::hazard_laplace);
+  Random random(sampling.seed, sampling.stream, Purpose::hazard_laplace);
   const MatrixXd points = spread_points(fit, count, random);
   BlockRandom blocks(random);
   Conditional conditional(problem, poll);
   Draws result{Table<double>(draws, problem.state_size()),
-               Table<double>(draws, problem.hyperparameters())};
+               Table<double>(draws, problem.hyperparameters()), fit.converged};
   for (Index point = 0; point < count; ++point) {
     result.converged &= conditional.fit(points.col(point), fit.mode);
     const Table<double> states = conditional.draw((draws - point + count - 1) / count, blocks);

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <cstdint>
-
 #include "models/hazard/problem.hpp"
 
 namespace belated::hazard {
@@ -29,11 +27,11 @@ struct Draws {
 };
 
 // Integrates the effects out before it optimises the hyperparameters: the joint mode would have
-// every SD at zero. `start` is a position.
-Laplace fit_laplace(const Problem& problem, const Vector& start, const Poll& poll);
+// every SD at zero.
+Laplace fit_laplace(const Problem& problem, const Poll& poll);
 
-// A mixture of normal approximations, each refitted at its own draw of the hyperparameters.
-Draws draw_laplace(const Problem& problem, const Laplace& fit, Index draws, std::uint64_t seed,
-                   const Poll& poll);
+// From that fit, a mixture of normal approximations, each refitted at its own draw of the
+// hyperparameters.
+Draws draw_laplace(const Problem& problem, const Sampling& sampling);
 
 }  // namespace belated::hazard

@@ -173,18 +173,18 @@ Draws draw_prior(const Problem& problem, Index draws, std::uint64_t seed, const 
 
 Table<double> draw_outstanding(const Problem& problem, const DrawsView& states,
                                const DrawsView& hyperparameters, bool include_missing,
-                               std::uint64_t seed, const Poll& poll) {
+                               const Sampling& sampling) {
   require_draws(problem, states, hyperparameters);
   const Index delays = problem.max_delay() + 1;
-  Random random(seed, 0, Purpose::hazard_nowcast);
-  BlockRandom blocks(Random(seed, 0, Purpose::hazard_factors));
+  Random random(sampling.seed, sampling.stream, Purpose::hazard_nowcast);
+  BlockRandom blocks(Random(sampling.seed, sampling.stream, Purpose::hazard_factors));
   Index pending = 0;
   for (Index row = 0; row < problem.rows(); ++row) pending += delays - problem.elapsed(row);
   std::vector<float> factors((pending / kernels::float_lanes + 1) * kernels::float_lanes);
   Reporting reporting(problem);
   Table<double> result = Table<double>::Zero(states.rows(), problem.rows());
   for (Index draw = 0; draw < states.rows(); ++draw) {
-    poll();
+    stop_if_cancelled(sampling.cancel);
     const CountDistribution distribution(problem, hyperparameters.row(draw));
     reporting.update(states.row(draw));
     gamma_factors(distribution, blocks, factors);

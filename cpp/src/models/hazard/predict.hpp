@@ -9,13 +9,20 @@ namespace belated::hazard {
 
 using DrawsView = Eigen::Ref<const Table<double>>;
 
+struct Posterior {
+  Problem problem;
+  std::shared_ptr<const HazardFit> fit;
+  // The code and text of each warning from a sampler other than Laplace's method.
+  std::vector<std::pair<std::string, std::string>> warnings;
+};
+
 Draws draw_prior(const Problem& problem, Index draws, std::uint64_t seed, const Poll& poll);
 
 // A column for each row of the problem: the cases that it has yet to get. With `include_missing`
 // these include those with no reference date, reported or not.
 Table<double> draw_outstanding(const Problem& problem, const DrawsView& states,
                                const DrawsView& hyperparameters, bool include_missing,
-                               std::uint64_t seed, const Poll& poll);
+                               const Sampling& sampling);
 
 // A column for each delay of each of `rows`.
 Table<double> delay_probabilities(const Problem& problem, const DrawsView& states,

@@ -1,7 +1,5 @@
 #include "models/hazard/problem.hpp"
 
-#include "support/checks.hpp"
-
 namespace belated::hazard {
 namespace {
 
@@ -65,16 +63,21 @@ void validate(const Problem& problem) {
   require_design("reference", problem.reference, rows * problem.max_delay(), effects);
   require_design("report", problem.report, rows + groups * problem.max_delay(), effects);
   require_design("missing", problem.missing, rows, effects);
-  const bool parametric = problem.distribution != Distribution::none;
+  const bool parametric = problem.distribution != DelayDistribution::none;
   require(problem.delay_location.present() == parametric &&
               problem.delay_scale.present() == parametric &&
               problem.delay_location.matrix.rows() == problem.delay_scale.matrix.rows() &&
               problem.delay_location.rows == problem.delay_scale.rows,
           "A delay distribution needs designs for its location and scale, with the same rows.");
+  require(problem.start.size() == effects && problem.start.allFinite() &&
+              problem.hyperpriors.mean.allFinite(),
+          "Each prior needs a finite mean.");
   require(problem.missing_counts.size() == rows, "missing_counts needs ", rows, " entries.");
   for (Index row = 0; row < rows; ++row) {
     const bool whole = row % problem.dates() >= problem.max_delay() && problem.elapsed(row) > 0;
-    require(problem.missing_counts[row] < 0 || (whole && problem.missing.present()),
+    require(problem.missing_counts[row] < 0 || problem.missing.present(),
+            "Cases with no reference date need a term for the part `missing`.");
+    require(problem.missing_counts[row] < 0 || whole,
             "missing_counts has a count that the model cannot explain, in row ", row, ".");
   }
   require_priors(problem);

@@ -1,10 +1,9 @@
 #pragma once
 
-#include <Eigen/SparseCore>
 #include <algorithm>
-#include <functional>
 
-#include "belated/triangle.hpp"
+#include "belated/hazard.hpp"
+#include "support/checks.hpp"
 
 // The hazard model of Abbott, Bracher and Funk, whose equation numbers the comments use.
 // docs/hazard.md has the maths.
@@ -17,7 +16,9 @@ using Sparse = Eigen::SparseMatrix<double, Eigen::RowMajor>;
 // Called often during long work. It may throw, to stop that work.
 using Poll = std::function<void()>;
 
-enum class Distribution { none, lognormal, gamma, exponential, loglogistic };
+inline Poll cancel_poll(const Sampling& sampling) {
+  return [cancel = sampling.cancel] { stop_if_cancelled(cancel); };
+}
 
 // A linear predictor. Places that share a row of the design share the work that follows from it.
 struct Design {
@@ -58,10 +59,9 @@ struct HyperPriors {
   Indices level;
 };
 
-// A "row" is a group and reference date, with dates running fastest. The latent series of a group
-// starts latent_delay.cols() - 1 steps before its first date, with generation_time.cols() seeds.
-// The seeds of all groups are the first effects.
-struct Problem {
+// A "row" is a group and reference date, with dates running fastest.
+struct Observations {
+  Index first_date = 0;  // the triangles' row at which the dates start
   Index groups = 0;
   Index past_dates = 0;  // up to and including now; later dates are forecasts
   Table<double> counts;  // row x delay
@@ -69,19 +69,24 @@ struct Problem {
   // By group and report date, as the rows are: cases with no reference date. Negative where the
   // likelihood has no use for them.
   Vector missing_counts;
+
+  Index rows() const { return counts.rows(); }
+  Index dates() const { return rows() / groups; }
+  Index max_delay() const { return counts.cols() - 1; }
+  HazardShape shape() const { return {groups, first_date, dates(), max_delay()}; }
+};
+
+// HazardDesign explains the latent steps and the seeds, and HazardPart each design's places. The
+// seeds of all groups are the first effects.
+struct Problem : Observations {
   bool negative_binomial = true;
-  Distribution distribution = Distribution::lognormal;
+  DelayDistribution distribution = DelayDistribution::lognormal;
 
   Table<double> generation_time;  // by group and latent step of origin x lag from 1
   Table<double> latent_delay;     // by group and latent step of origin x lag from 0
 
-  Design growth;          // by group and latent step after the seeds
-  Design ascertainment;   // by row
-  Design delay_location;  // by row
-  Design delay_scale;     // the same `rows` as the location
-  Design reference;       // by row and delay below the maximum
-  Design report;          // by group and report date, of which there are dates + max_delay
-  Design missing;         // by row
+  Design growth, ascertainment, reference, report, missing;
+  Design delay_location, delay_scale;  // with the same `rows`
 
   // For each place of `growth`, an effect that acts there alone and with weight 1, or -1. The
   // position holds the log latent count in its stead, which makes the precision matrix banded.
@@ -89,10 +94,8 @@ struct Problem {
 
   EffectPriors priors;
   HyperPriors hyperpriors;
+  Vector start;  // the position from which the search for the mode sets out
 
-  Index rows() const { return counts.rows(); }
-  Index dates() const { return rows() / groups; }
-  Index max_delay() const { return counts.cols() - 1; }
   Index seeds() const { return generation_time.cols(); }
   Index latent_steps() const { return dates() + latent_delay.cols() - 1; }
   Index effects() const { return priors.mean.size(); }

@@ -47,8 +47,6 @@ class Block:
 
 
 def blocks(formula: ParsedFormula, table: pd.DataFrame) -> list[Block]:
-    if table.empty:
-        return []
     found = list(_fixed_blocks(formula.name, formula.fixed, table))
     for term in formula.pooled:
         found += _pooled_blocks(formula.name, term, table)
@@ -72,7 +70,7 @@ def _fixed_blocks(
     try:
         design = _materialise(terms, table)
     except Exception as error:  # A term can be any Python, and so can raise anything.
-        raise _blame(formula, terms, table, within) or error from None
+        raise _faulty_term_error(formula, terms, table, within) or error from None
     matrix, labels = sparse.csc_matrix(design, dtype=np.float64), design.model_spec.column_names
     for term, columns in design.model_spec.term_indices.items():
         part = Matrix(matrix[:, columns])
@@ -93,7 +91,7 @@ def _materialise(terms: Sequence[Term], table: pd.DataFrame) -> Any:
     return design
 
 
-def _blame(
+def _faulty_term_error(
     formula: str, terms: Sequence[Term], table: pd.DataFrame, within: str | None
 ) -> ValueError | None:
     for term in terms:

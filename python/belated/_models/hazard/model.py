@@ -4,29 +4,29 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from functools import partial
+from typing import Literal
 
 import pandas as pd
 
+from ... import _core
 from ..._base.arguments import check_choice, check_level, check_whole
+from ..._base.errors import DataError
 from ..._data.triangle import Triangle
-from ..base import JointModel, Request
+from ..base import Model, Request, check_window, core_triangle
+from . import nuts
+from .fit import HazardFit
 from .formula import parse
 from .lags import Lags, checked_lags
-from .observations import Observations, observations
 from .priors import checked_priors
-from .problem import assemble
-from .run import run
+from .problem import Problem, assemble
 from .variables import checked_covariates
-
-if TYPE_CHECKING:
-    from ..._results.nowcast import Nowcast
 
 _DISTRIBUTIONS = ("lognormal", "gamma", "exponential", "loglogistic", None)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Hazard(JointModel):
+class Hazard(Model):
     """The hierarchical hazard model of epinowcast, fitted to all groups together.
 
     Expected counts follow a growth or renewal process, and reports follow a discrete-time hazard.
@@ -83,8 +83,7 @@ class Hazard(JointModel):
         check_whole("warmup", self.warmup, 20)
         check_whole("samples", self.samples, 10)
         check_level(self.target_accept, "target_accept")
-        if self.window is not None:
-            check_whole("window", self.window, 1)
+        check_window(self.window)
         self._check_parts_agree()
         for name, text in self._formulas().items():
             parse(name, text)
@@ -99,16 +98,54 @@ class Hazard(JointModel):
 
     def list_priors(self, triangle: Triangle) -> pd.DataFrame:
         """The name, distribution, mean and SD of each prior that a fit to this triangle has."""
-        return assemble(self, triangle, self._observations(triangle)).priors.table()
+        return self._problem(triangle).priors.table()
+
+    def _has_one_fit(self) -> bool:
+        return True
 
     def _counts_undated_cases(self) -> bool:
         return self.include_missing
 
-    def _nowcast(self, triangle: Triangle, request: Request) -> Nowcast:
-        return run(self, triangle, request)
+    def _compile(self, triangle: Triangle, request: Request) -> _core.Model:
+        if self.method == "nuts":
+            nuts.require_sampler()
+        estimate = partial(self._estimate, triangle)
+        return _core.hazard.FormulaHazard(self._options(), estimate, DataError)
 
-    def _observations(self, triangle: Triangle) -> Observations:
-        return observations(triangle, self.window, self.forecast, self.missing is not None)
+    def _describe(self, fit: _core.Fit, triangle: Triangle) -> object:
+        assert isinstance(fit, _core.hazard.FormulaFit)
+        return fit.findings
+
+    def _options(self) -> _core.hazard.Options:
+        missing = self.missing is not None
+        return _core.hazard.Options(self.window, self.forecast, missing, self.include_missing)
+
+    def _problem(self, triangle: Triangle) -> Problem:
+        groups = [core_triangle(triangle, group) for group in range(len(triangle.groups))]
+        try:
+            data = self._options().observe(groups)
+        except ValueError as error:
+            raise DataError(str(error)) from None
+        return assemble(self, triangle, data)
+
+    def _estimate(
+        self, triangle: Triangle, data: _core.hazard.Observations, sampling: _core.Sampling
+    ) -> tuple[_core.hazard.Problem, HazardFit, list[tuple[str, str]]]:
+        """The posterior, and NUTS's warnings. In an ensemble, `data` may end before `triangle`."""
+        problem = assemble(self, triangle, data)
+        core = problem.compile()
+        if self.method == "nuts":
+            return core, *nuts.sample(self, problem, core, sampling)
+        draws = core.draw_laplace(sampling)
+        fit = HazardFit(
+            method="laplace",
+            converged=draws.converged,
+            _problem=problem,
+            _states=draws.states,
+            _hyperparameters=draws.hyperparameters,
+            _seed=sampling.seed,
+        )
+        return core, fit, []
 
     def _formulas(self) -> dict[str, str]:
         """Those of the parts that the model has. Growth comes first."""

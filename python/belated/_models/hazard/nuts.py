@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +12,6 @@ import numpy as np
 
 from ... import _core
 from ..._base.errors import FitError
-from ..base import Request
 from .fit import Floats, HazardFit
 from .problem import Problem
 
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 _LARGEST_R_HAT = 1.01
 _LEAST_ESS = 400
+_SECONDS_BETWEEN_CANCEL_CHECKS = 0.1
 
 
 def require_sampler() -> None:
@@ -28,7 +29,7 @@ def require_sampler() -> None:
 
 
 def whitening(problem: Problem, laplace: _core.hazard.Laplace) -> _core.hazard.Whitening:
-    """See cpp/src/hazard/whitened.hpp.
+    """See cpp/src/models/hazard/whitened.hpp.
 
     The basis makes the posterior precision the identity, and each pool's prior precision as nearly
     diagonal as the pools before it allow. The least certain SD has the deepest funnel, and goes
@@ -64,11 +65,10 @@ def sample(
     model: Hazard,
     problem: Problem,
     core: _core.hazard.Problem,
-    laplace: _core.hazard.Laplace,
-    request: Request,
-) -> tuple[HazardFit, list[str]]:
-    """The fit, and its warnings."""
-    transform = whitening(problem, laplace)
+    sampling: _core.Sampling,
+) -> tuple[HazardFit, list[tuple[str, str]]]:
+    """The fit, and the code and text of each warning."""
+    transform = whitening(problem, core.fit_laplace(sampling))
 
     def density() -> _core.hazard.WhitenedDensity:
         return _core.hazard.WhitenedDensity(core, transform)
@@ -78,7 +78,7 @@ def sample(
         warnings.filterwarnings("ignore", category=FutureWarning, module="arviz")
         import arviz
 
-    trace = _run_chains(model, density, len(problem.parameters), request)
+    trace = _run_chains(model, density, len(problem.parameters), sampling)
     points = np.ascontiguousarray(trace.posterior["point"])
     draws = density().draws_at(points.reshape(-1, points.shape[2]))
     trace.posterior = _posterior(problem, draws, trace.posterior)
@@ -88,22 +88,24 @@ def sample(
         "ess_tail": _extreme(np.min, arviz.ess(trace.posterior, method="tail")),
         "divergences": int(trace.sample_stats["diverging"].sum()),
     }
-    doubts = _doubts(diagnostics)
-    kept = np.arange(request.draws) * len(draws.states) // request.draws
+    problems = _mixing_warnings(diagnostics)
+    kept = np.arange(sampling.draws) * len(draws.states) // sampling.draws
     fit = HazardFit(
         method="nuts",
-        converged=not doubts,
+        converged=not problems,
         diagnostics=diagnostics,
         inference_data=trace,
         _problem=problem,
         _states=draws.states[kept],
         _hyperparameters=draws.hyperparameters[kept],
-        _seed=request.seed,
+        _seed=sampling.seed,
     )
-    return fit, doubts
+    return fit, problems
 
 
-def _run_chains(model: Hazard, density: Callable[[], Any], size: int, request: Request) -> Any:
+def _run_chains(
+    model: Hazard, density: Callable[[], Any], size: int, sampling: _core.Sampling
+) -> Any:
     import nutpie
     from nutpie.compiled_pyfunc import from_pyfunc
 
@@ -116,26 +118,27 @@ def _run_chains(model: Hazard, density: Callable[[], Any], size: int, request: R
         ["point"],
         make_initial_point_fn=lambda seed: np.random.default_rng(seed).uniform(-1, 1, size),
     )
-    # Left to wait by itself, nutpie would answer Ctrl-C with a shortened trace.
     sampler = nutpie.sample(
         compiled,
-        draws=max(model.samples, -(-request.draws // model.chains)),
+        draws=max(model.samples, -(-sampling.draws // model.chains)),
         tune=model.warmup,
         chains=model.chains,
-        cores=min(request.threads, model.chains),
-        seed=request.seed,
+        cores=min(sampling.threads, model.chains),
+        seed=sampling.seed,
         target_accept=model.target_accept,
         save_warmup=False,
         progress_bar=False,
         blocking=False,
     )
     try:
-        return sampler.wait()
+        while True:
+            sampling.stop_if_cancelled()
+            with suppress(TimeoutError):
+                return sampler.wait(timeout=_SECONDS_BETWEEN_CANCEL_CHECKS)
     except RuntimeError as error:
+        with suppress(RuntimeError):
+            sampler.cancel()
         raise FitError(f"NUTS failed: {error}") from error
-    except KeyboardInterrupt:
-        sampler.cancel()
-        raise
 
 
 def _posterior(problem: Problem, draws: _core.hazard.Draws, like: Any) -> Any:
@@ -161,18 +164,18 @@ def _extreme(pick: Callable[[Floats], Any], statistics: Any) -> float:
     return float(pick(np.concatenate([each.to_numpy() for each in statistics.values()])))
 
 
-def _doubts(diagnostics: dict[str, float]) -> list[str]:
-    doubts = []
+def _mixing_warnings(diagnostics: dict[str, float]) -> list[tuple[str, str]]:
+    found = {}
     if diagnostics["divergences"]:
-        doubts.append(
+        found["nuts-divergences"] = (
             f"NUTS had {diagnostics['divergences']} divergent transitions, so its draws may be "
             "biased. Raise target_accept, or tighten the priors."
         )
     least = np.min([diagnostics["ess_bulk"], diagnostics["ess_tail"]])
     if diagnostics["r_hat"] > _LARGEST_R_HAT or not least >= _LEAST_ESS:
-        doubts.append(
+        found["nuts-not-mixed"] = (
             f"The NUTS chains have not mixed well: R-hat is up to {diagnostics['r_hat']:.3f} and "
             f"ESS down to {least:.0f}, against limits of {_LARGEST_R_HAT} and {_LEAST_ESS}. Raise "
             "samples."
         )
-    return doubts
+    return list(found.items())
