@@ -53,13 +53,16 @@ void bind_nowcast(py::module_& module) {
       .value("day", Step::day)
       .value("week", Step::week)
       .value("month", Step::month)
+      .value("fortnight", Step::fortnight)
+      .value("quarter", Step::quarter)
+      .value("year", Step::year)
       .finalize();
 
   py::class_<Triangle>(module, "Triangle")
       .def(py::init([](Table<double> counts, const Table<std::uint8_t>& cells, Step step,
-                       int first_weekday, Eigen::VectorXd undated) {
+                       int first_weekday, Eigen::VectorXd undated, Eigen::VectorXi report_days) {
         return Triangle(std::move(counts), cells.cast<Cell>(), step, first_weekday,
-                        std::move(undated));
+                        std::move(undated), std::move(report_days));
       }));
 
   py::class_<Sampling>(module, "Sampling")

@@ -11,7 +11,7 @@ using Index = Eigen::Index;
 template <typename Scalar>
 using Table = Eigen::Matrix<Scalar, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 
-enum class Step { day, week, month };
+enum class Step { day, week, month, fortnight, quarter, year };
 
 // What is known of one reference date at one delay.
 enum class Cell : std::uint8_t {
@@ -30,8 +30,11 @@ class Triangle {
   explicit Triangle(Table<double> counts, Step step = Step::day, int first_weekday = 0);
 
   // The same, with some cells closed or masked. Past now, all but the closed cells are pending.
+  Triangle(Table<double> counts, Table<Cell> cells, Step step, int first_weekday);
+
+  // The same, with `undated` and `report_days` as described below. Either may be empty.
   Triangle(Table<double> counts, Table<Cell> cells, Step step, int first_weekday,
-           Eigen::VectorXd undated = {});
+           Eigen::VectorXd undated, Eigen::VectorXi report_days);
 
   Index dates() const { return counts_.rows(); }
   Index max_delay() const { return counts_.cols() - 1; }
@@ -44,6 +47,9 @@ class Triangle {
   Eigen::VectorXd reported() const { return counts_.rowwise().sum(); }
   // Cases with no reference date, by the row of their report date. It may be empty.
   const Eigen::VectorXd& undated() const { return undated_; }
+  // For each row, the day on which it was now, counted from 1970-01-01. If it is empty, warnings
+  // give no dates, and no model knows when Christmas is.
+  const Eigen::VectorXi& report_days() const { return report_days_; }
 
   // What was known when row `dates - 1` was now.
   Triangle head(Index dates) const;
@@ -59,6 +65,7 @@ class Triangle {
   Step step_;
   int first_weekday_;
   Eigen::VectorXd undated_;
+  Eigen::VectorXi report_days_;
 };
 
 }  // namespace belated

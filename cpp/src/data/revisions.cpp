@@ -24,7 +24,8 @@ Triangle without_downward_revisions(const Triangle& triangle, Warnings warnings)
   }
   warnings.add("revisions-moved", "Downward revisions of ", withdrawn,
                " cases were moved to earlier delays, as this model needs counts.");
-  return Triangle(std::move(counts), triangle.cells(), triangle.step(), triangle.weekday(0));
+  return Triangle(std::move(counts), triangle.cells(), triangle.step(), triangle.weekday(0),
+                  triangle.undated(), triangle.report_days());
 }
 
 }  // namespace belated

@@ -44,7 +44,8 @@ void require_one_shape(const std::vector<Group>& groups) {
 
 Triangle without_masked_counts(const Triangle& triangle) {
   return Triangle((triangle.cells().array() == Cell::masked).select(0, triangle.counts()),
-                  triangle.cells(), triangle.step(), triangle.weekday(0), triangle.undated());
+                  triangle.cells(), triangle.step(), triangle.weekday(0), triangle.undated(),
+                  triangle.report_days());
 }
 
 Triangle counts_to_fit(const Triangle& triangle, Index dates, Warnings warnings) {

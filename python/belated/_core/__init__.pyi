@@ -12,6 +12,9 @@ class Step(Enum):
     day = 0
     week = 1
     month = 2
+    fortnight = 3
+    quarter = 4
+    year = 5
 
 class Triangle:
     def __init__(
@@ -21,6 +24,7 @@ class Triangle:
         step: Step,
         first_weekday: int,
         undated: NDArray[np.number],
+        report_days: NDArray[np.int64],
         /,
     ) -> None: ...
 

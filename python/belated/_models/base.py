@@ -71,6 +71,7 @@ def core_triangle(triangle: Triangle, group: int) -> _core.Triangle:
         _core.Step[triangle.step],
         triangle.reference_dates[0].weekday(),
         np.zeros(0) if undated is None else undated[group, : len(triangle.reference_dates)],
+        triangle._report_days(),
     )
 
 
