@@ -54,7 +54,8 @@ TEST_CASE("a triangle refuses empty shapes and impossible labels") {
   const Table<double> counts = wave(6, 3);
   CHECK_THROWS_AS(Triangle(counts, Step::day, 7), std::invalid_argument);
   CHECK_THROWS_AS(Triangle(counts, Step::day, -1), std::invalid_argument);
-  CHECK_THROWS_AS(Triangle(counts, Step{3}), std::invalid_argument);
+  CHECK(Triangle(counts, Step::year).step() == Step::year);
+  CHECK_THROWS_AS(Triangle(counts, Step{6}), std::invalid_argument);
   CHECK_THROWS_AS(Triangle(counts, Table<Cell>(), Step::day, 0), std::invalid_argument);
   for (const Cell cell : {Cell::pending, Cell::closed, Cell{4}}) {
     CHECK_THROWS_AS(Triangle(counts, Table<Cell>::Constant(6, 3, cell), Step::day, 0),
