@@ -29,6 +29,7 @@ double log_convolution(const Table<double>& kernel, const double* logs, Index or
 }
 
 // Builds the rows of a sparse matrix, in any order, as sums of entries and of finished rows.
+// Sums of Eigen's SparseVector give the same, but make a renewal model's fit about 10% slower.
 class RowBuilder {
  public:
   RowBuilder(Index rows, Index columns)

@@ -1,22 +1,18 @@
 """Exact draws by nutpie's NUTS, on the core's density, preconditioned by the Laplace fit."""
 
-from __future__ import annotations
-
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from importlib.util import find_spec
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ... import _core
 from ..._base.errors import FitError
 from .fit import Floats, HazardFit
+from .options import HazardOptions
 from .problem import Problem
-
-if TYPE_CHECKING:
-    from .model import Hazard
 
 _LARGEST_R_HAT = 1.01
 _LEAST_ESS = 400
@@ -62,7 +58,7 @@ def whitening(problem: Problem, laplace: _core.hazard.Laplace) -> _core.hazard.W
 
 
 def sample(
-    model: Hazard,
+    model: HazardOptions,
     problem: Problem,
     core: _core.hazard.Problem,
     sampling: _core.Sampling,
@@ -104,7 +100,7 @@ def sample(
 
 
 def _run_chains(
-    model: Hazard, density: Callable[[], Any], size: int, sampling: _core.Sampling
+    model: HazardOptions, density: Callable[[], Any], size: int, sampling: _core.Sampling
 ) -> Any:
     import nutpie
     from nutpie.compiled_pyfunc import from_pyfunc

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
-from typing import TYPE_CHECKING
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -16,11 +16,9 @@ from ..._data.triangle import Triangle
 from .design import Block, Matrix, blocks
 from .formula import INTERCEPT, parse
 from .lags import by_origin, lag_count
+from .options import HazardOptions
 from .priors import INITIAL, OVERDISPERSION, PriorLookup, Priors
-from .variables import Layout, checked_covariates, with_covariates
-
-if TYPE_CHECKING:
-    from .model import Hazard
+from .variables import Layout, with_covariates
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +72,7 @@ class Problem:
         )
 
 
-def assemble(model: Hazard, triangle: Triangle, data: _core.hazard.Observations) -> Problem:
+def assemble(model: HazardOptions, triangle: Triangle, data: _core.hazard.Observations) -> Problem:
     layout = Layout(triangle.groups, triangle.reference_dates[data.first_date], triangle.step)
     seeds = lag_count("generation_time", model.generation_time)
     lead = lag_count("latent_delay", model.latent_delay) - 1
@@ -116,10 +114,14 @@ def assemble(model: Hazard, triangle: Triangle, data: _core.hazard.Observations)
 
 
 def _formula_blocks(
-    model: Hazard, layout: Layout, by_row: pd.DataFrame, growing: pd.DataFrame, max_delay: int
+    model: HazardOptions,
+    layout: Layout,
+    by_row: pd.DataFrame,
+    growing: pd.DataFrame,
+    max_delay: int,
 ) -> tuple[list[Block], dict[str, int]]:
     """All formulas' columns, and how many places each formula has."""
-    covariates = checked_covariates(model.covariates)
+    covariates = cast("tuple[pd.DataFrame, ...]", model.covariates or ())
     dates = len(by_row) // len(layout.groups)
     found: list[Block] = []
     places = {}

@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 
 from ..._base.errors import DataError
 from ..._base.text import group_name
+from ..._data.date_text import as_dates
 from ..._data.groups import group_keys
-from ..._data.steps import WEEKDAYS, Step, day_numbers
+from ..._data.steps import WEEKDAYS, Step, date_range, day_numbers
 
 Integers = NDArray[np.int64]
 
@@ -39,12 +40,10 @@ class Layout:
     step: Step
 
     def dates(self, steps: Integers) -> pd.DatetimeIndex:
-        first = self.first_date.to_datetime64()
-        if self.step == "month":
-            return pd.DatetimeIndex((first.astype("M8[M]") + steps).astype(first.dtype))
-        return pd.DatetimeIndex(
-            first + steps * np.timedelta64(7 if self.step == "week" else 1, "D")
-        )
+        earliest, latest = int(steps.min(initial=0)), int(steps.max(initial=0))
+        one_step: Any = date_range(self.first_date, 1, self.step).freq
+        span = date_range(self.first_date + earliest * one_step, latest - earliest + 1, self.step)
+        return span[steps - earliest]
 
     def by_date(self, first: int, end: int, role: str = "reference_date") -> pd.DataFrame:
         """A row for each group and each step from `first` up to `end`."""
@@ -115,8 +114,6 @@ def read_covariates(path: Path) -> pd.DataFrame:
 
 
 def checked_covariates(covariates: object) -> tuple[pd.DataFrame, ...]:
-    if covariates is None:
-        return ()
     tables = covariates if isinstance(covariates, list | tuple) else [covariates]
     return tuple(checked_table("covariates", table) for table in tables)
 
@@ -129,13 +126,11 @@ def checked_table(name: str, table: object) -> pd.DataFrame:
     if copy.columns.has_duplicates:
         raise DataError(f'{name} has two columns "{copy.columns[copy.columns.duplicated()][0]}".')
     for key in copy.columns.intersection(list(DATE_KEYS)):
-        dates = pd.to_datetime(copy[key], format="ISO8601", errors="coerce")
-        if dates.isna().any():
-            raise DataError(
-                f'{name}: "{copy[key][dates.isna()].iloc[0]}" in "{key}" is not a date. Write '
-                "dates as 2024-03-31."
-            )
-        copy[key] = dates.dt.tz_localize(None).dt.normalize()
+        codes, distinct = pd.factorize(copy[key], use_na_sentinel=False)
+        try:
+            copy[key] = as_dates(f'The column "{key}" of {name}', distinct)[codes]
+        except ValueError as error:
+            raise DataError(str(error)) from None
     return copy
 
 

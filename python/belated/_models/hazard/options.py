@@ -1,0 +1,109 @@
+"""The hazard model's options, checked."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import pandas as pd
+
+from ..._base.arguments import check_choice, check_level, check_whole
+from ..base import check_window
+from .formula import parse
+from .lags import Lags, checked_lags
+from .priors import checked_priors
+from .variables import checked_covariates
+
+_DISTRIBUTIONS = ("lognormal", "gamma", "exponential", "loglogistic", None)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class HazardOptions:
+    growth: str = "0 + iid(day, by=group)"
+    """The growth rate a step, or log R if there is a generation time. By default the log count of
+    each group is a random walk."""
+    generation_time: Lags | None = None
+    """Probabilities from a lag of 1; or a DataFrame of lag, probability, and date or groups."""
+    latent_delay: Lags | None = None
+    """Likewise from a lag of 0, from infection to the reference date. They need not sum to 1."""
+    ascertainment: str | None = None
+    """The log of a factor on the expected counts."""
+    distribution: Literal["lognormal", "gamma", "exponential", "loglogistic"] | None = "lognormal"
+    """The parametric part of the delay."""
+    delay_location: str = "1"
+    """The log of its median (lognormal, loglogistic) or mean (gamma, exponential)."""
+    delay_scale: str = "1"
+    """The log of its spread."""
+    reference_hazard: str | None = None
+    """A part of the logit hazard, by reference date and delay."""
+    report_hazard: str | None = None
+    """A part of the logit hazard by report date, as "(1 | day_of_week)"."""
+    family: Literal["negative_binomial", "poisson"] = "negative_binomial"
+    missing: str | None = None
+    """The logit of the share of cases that have no reference date."""
+    include_missing: bool = False
+    """Whether the nowcast counts those cases too."""
+    covariates: pd.DataFrame | Sequence[pd.DataFrame] | None = None
+    """More variables for the formulas, joined by their columns for date, groups or delay."""
+    priors: Mapping[str, tuple[float, float]] | None = None
+    """A mean and an SD, by the names that `list_priors` gives."""
+    window: int | None = None
+    """How many of the latest reference dates to fit. By default twice max_delay, and at least 56
+    days, 30 weeks or 24 months."""
+    forecast: int = 0
+    """How many steps past now to predict."""
+    method: Literal["laplace", "nuts"] = "laplace"
+    chains: int = 4
+    warmup: int = 400
+    samples: int = 1000
+    """NUTS draws in each chain, at least. The nowcast takes its `draws` evenly from them."""
+    target_accept: float = 0.85
+
+    def __post_init__(self) -> None:
+        check_choice("distribution", self.distribution, _DISTRIBUTIONS)
+        check_choice("family", self.family, ("negative_binomial", "poisson"))
+        check_choice("method", self.method, ("laplace", "nuts"))
+        check_choice("include_missing", self.include_missing, (False, True))
+        check_whole("forecast", self.forecast, 0, 1000)
+        check_whole("chains", self.chains, 1, 1000)
+        check_whole("warmup", self.warmup, 20)
+        check_whole("samples", self.samples, 10)
+        check_level(self.target_accept, "target_accept")
+        check_window(self.window)
+        self._check_parts_agree()
+        for name, text in self._formulas().items():
+            parse(name, text)
+        # Copies, so that the model stays as it was made.
+        for name in ("generation_time", "latent_delay"):
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, checked_lags(name, getattr(self, name)))
+        if self.covariates is not None:
+            object.__setattr__(self, "covariates", checked_covariates(self.covariates))
+        if self.priors is not None:
+            object.__setattr__(self, "priors", checked_priors(self.priors))
+
+    def _formulas(self) -> dict[str, str]:
+        """Those of the parts that the model has. Growth comes first."""
+        formulas = {"growth": self.growth}
+        if self.distribution is None:
+            # With no distribution the hazard needs a level from elsewhere.
+            formulas["reference_hazard"] = "1"
+        else:
+            formulas["delay_location"] = self.delay_location
+            formulas["delay_scale"] = (
+                "0" if self.distribution == "exponential" else self.delay_scale
+            )
+        for name in ("ascertainment", "reference_hazard", "report_hazard", "missing"):
+            if getattr(self, name) is not None:
+                formulas[name] = getattr(self, name)
+        return formulas
+
+    def _check_parts_agree(self) -> None:
+        if self.include_missing and self.missing is None:
+            raise ValueError('include_missing needs a formula for their share, as missing="1".')
+        if self.distribution is None and self.delay_location != "1":
+            raise ValueError("delay_location needs a distribution. Without, use reference_hazard.")
+        if self.distribution in (None, "exponential") and self.delay_scale != "1":
+            raise ValueError(
+                f"delay_scale is {self.delay_scale!r}, but with distribution="
+                f"{self.distribution!r} there is no scale. Leave it out."
+            )
