@@ -8,6 +8,8 @@ namespace belated::bindings {
 
 namespace py = pybind11;
 
+using WithoutGil = py::call_guard<py::gil_scoped_release>;
+
 void bind_nowcast(py::module_& module);
 void bind_kernels(py::module_& module);
 void bind_models(py::module_& module);

@@ -11,7 +11,6 @@ namespace belated::bindings {
 namespace {
 
 using namespace belated::hazard;
-using WithoutGil = py::call_guard<py::gil_scoped_release>;
 
 // Lets Ctrl-C through. It takes the GIL only now and then, so as not to hold up other threads.
 Poll signal_poll() {

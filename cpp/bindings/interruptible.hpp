@@ -1,45 +1,41 @@
 #pragma once
 
-#include <pybind11/pybind11.h>
-
-#include <atomic>
 #include <chrono>
 #include <future>
 
+#include "bindings.hpp"
+#include "support/parallel.hpp"
+
 namespace belated::bindings {
 
-// What work in the core shares with the Python thread that waits for it.
-struct Control {
-  std::atomic<bool> cancel{false};
-  std::atomic<long long> done{0};
-};
+using Cancel = const std::atomic<bool>*;
 
-// Returns work(control), run without the GIL. Meanwhile this thread handles Python's signals, so
-// that Ctrl-C raises `cancel`, and calls `advance(n)`, unless it is None, as `done` grows by n.
-template <typename Work>
-auto run_interruptibly(const pybind11::object& advance, const Work& work) {
-  namespace py = pybind11;
-  Control control;
-  auto running = std::async(std::launch::async, [&] { return work(control); });
+// Calls work(job, cancel) for each job, on threads and without the GIL; it returns the number of
+// groups that it did. Meanwhile this thread handles Python's signals, so that Ctrl-C raises
+// `cancel`, and passes those numbers on to `advance`.
+inline void run_interruptibly(Eigen::Index jobs, int threads, const py::function& advance,
+                              const std::function<Eigen::Index(Eigen::Index, Cancel)>& work) {
+  std::atomic<bool> cancel{false};
+  std::atomic<Eigen::Index> newly_done{0};
+  const auto run_job = [&](Eigen::Index job) { newly_done += work(job, &cancel); };
+  auto running =
+      std::async(std::launch::async, [&] { parallel_for(jobs, threads, run_job, &cancel); });
   try {
-    long long shown = 0;
     for (bool finished = false; !finished;) {
       {
         py::gil_scoped_release released;
         finished = running.wait_for(std::chrono::milliseconds(50)) == std::future_status::ready;
       }
       if (!finished && PyErr_CheckSignals() != 0) throw py::error_already_set();
-      const long long done = control.done;
-      if (done > shown && !advance.is_none()) advance(done - shown);
-      shown = done;
+      if (newly_done > 0) advance(newly_done.exchange(0));
     }
   } catch (const py::error_already_set&) {
-    control.cancel = true;
+    cancel = true;
     py::gil_scoped_release released;
     running.wait();
     throw;
   }
-  return running.get();
+  running.get();
 }
 
 }  // namespace belated::bindings

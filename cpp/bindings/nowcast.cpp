@@ -5,7 +5,6 @@
 #include "engine/outcomes.hpp"
 #include "interruptible.hpp"
 #include "support/checks.hpp"
-#include "support/parallel.hpp"
 
 namespace belated::bindings {
 namespace {
@@ -14,7 +13,7 @@ using TaskTuple = std::tuple<const Model*, const Triangle*, std::uint64_t>;
 
 // Tasks in a row that share a model are the groups of one triangle.
 std::vector<Outcome> run(const std::vector<TaskTuple>& tasks, Index draws, std::uint64_t seed,
-                         Index horizons, int threads, const py::object& advance) {
+                         Index horizons, int threads, const py::function& advance) {
   struct Job {
     const Model* model;
     Index first_task;
@@ -31,19 +30,16 @@ std::vector<Outcome> run(const std::vector<TaskTuple>& tasks, Index draws, std::
   }
   const auto count = static_cast<Index>(jobs.size());
   const auto threads_each = static_cast<int>(count > 0 && count < threads ? threads / count : 1);
-  return run_interruptibly(advance, [&](Control& control) {
-    const Sampling sampling{draws, seed, 0, horizons, &control.cancel, threads_each};
-    validate(sampling);
-    std::vector<Outcome> outcomes(tasks.size());
-    const auto run_job = [&](Index index) {
-      const Job& job = jobs[index];
-      std::vector<Outcome> own = outcomes_of(*job.model, job.groups, sampling);
-      std::move(own.begin(), own.end(), outcomes.begin() + job.first_task);
-      control.done += static_cast<long long>(own.size());
-    };
-    parallel_for(count, threads, run_job, &control.cancel);
-    return outcomes;
+  validate(Sampling{draws, seed, 0, horizons});
+  std::vector<Outcome> outcomes(tasks.size());
+  run_interruptibly(count, threads, advance, [&](Index index, Cancel cancel) {
+    const Job& job = jobs[index];
+    std::vector<Outcome> own =
+        outcomes_of(*job.model, job.groups, {draws, seed, 0, horizons, cancel, threads_each});
+    std::move(own.begin(), own.end(), outcomes.begin() + job.first_task);
+    return static_cast<Index>(own.size());
   });
+  return outcomes;
 }
 
 }  // namespace

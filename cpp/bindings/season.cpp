@@ -26,26 +26,24 @@ bool is_quick(const SeasonCounts& data, const SeasonOptions& options, Index draw
 
 std::vector<FitOutcome> fit_all(const std::vector<FitTask>& tasks, const SeasonOptions& options,
                                 Index draws, std::uint64_t seed, int threads,
-                                const py::object& advance) {
-  const auto work = [&](Control& control) {
-    std::vector<FitOutcome> outcomes(tasks.size());
-    const auto fit_one = [&](Index index) {
-      const auto& [data, stream] = tasks[index];
-      try {
-        outcomes[index] = fit_season(*data, options, {draws, seed, stream, 0, &control.cancel});
-      } catch (...) {
-        outcomes[index] = current_failure();
-      }
-      ++control.done;
-    };
-    parallel_for(static_cast<Index>(tasks.size()), threads, fit_one, &control.cancel);
-    return outcomes;
+                                const py::function& advance) {
+  std::vector<FitOutcome> outcomes(tasks.size());
+  const auto fit_one = [&](Index index, Cancel cancel) {
+    const auto& [data, stream] = tasks[index];
+    try {
+      outcomes[index] = fit_season(*data, options, {draws, seed, stream, 0, cancel});
+    } catch (...) {
+      outcomes[index] = current_failure();
+    }
+    return 1;
   };
-  if (tasks.size() != 1 || !is_quick(*tasks[0].first, options, draws))
-    return run_interruptibly(advance, work);
-  py::gil_scoped_release released;
-  Control control;
-  return work(control);
+  if (tasks.size() == 1 && is_quick(*tasks[0].first, options, draws)) {
+    py::gil_scoped_release released;
+    fit_one(0, nullptr);
+  } else {
+    run_interruptibly(static_cast<Index>(tasks.size()), threads, advance, fit_one);
+  }
+  return outcomes;
 }
 
 std::vector<std::optional<SeasonCurves>> tabulate(const std::vector<CurvesTask>& tasks,
@@ -95,14 +93,8 @@ void bind_fitting(py::module_& module) {
                              [](const SeasonFit& fit) { return fit.splines.coefficients.rows(); })
       .def("central_curve",
            [](const SeasonFit& fit, double start, double end, double step) {
-             const SampledSplines& all = fit.splines;
-             const SampledSplines central{all.degree,
-                                          all.lower,
-                                          all.upper,
-                                          all.cyclic,
-                                          all.level,
-                                          all.ceiling,
-                                          all.coefficients.rowwise().mean()};
+             SampledSplines central = fit.splines;
+             central.coefficients = fit.splines.coefficients.rowwise().mean();
              return SeasonCurves(central, start, end, step);
            })
       .def(py::pickle([](const SeasonFit& fit) { return FitState(fields(fit)); },
@@ -118,26 +110,25 @@ void bind_fitting(py::module_& module) {
 }  // namespace
 
 void bind_season(py::module_& module) {
-  using Released = py::call_guard<py::gil_scoped_release>;
   py::class_<SeasonCurves>(module, "Curves")
       .def(py::init<const Table<double>&, double, double, double, bool>())
       .def_property_readonly("wraps", &SeasonCurves::wraps)
       .def("times", &SeasonCurves::times)
-      .def("heights", &SeasonCurves::heights, Released())
-      .def("cumulative", &SeasonCurves::cumulative, Released())
+      .def("heights", &SeasonCurves::heights, WithoutGil())
+      .def("cumulative", &SeasonCurves::cumulative, WithoutGil())
       .def("total", &SeasonCurves::total)
-      .def("time_of_share", &SeasonCurves::time_of_share, Released())
+      .def("time_of_share", &SeasonCurves::time_of_share, WithoutGil())
       .def("growth", &SeasonCurves::growth)
-      .def("best_start", &SeasonCurves::best_start, Released())
+      .def("best_start", &SeasonCurves::best_start, WithoutGil())
       .def(
           "peak",
           [](const SeasonCurves& curves) {
             SeasonCurves::Peak peak = curves.peak();
             return std::pair(std::move(peak.time), std::move(peak.height));
           },
-          Released());
+          WithoutGil());
   bind_fitting(module);
-  module.def("tabulate", tabulate, Released());
+  module.def("tabulate", tabulate, WithoutGil());
 }
 
 }  // namespace belated::bindings

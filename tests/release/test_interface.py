@@ -18,6 +18,9 @@ def test_python_names_and_arguments_stay():
         if promised is None:
             assert present[name] is None, f"{name} was not called"
             continue
+        # A program that gives an argument still works once that argument has gained a default.
+        needed = {argument for argument, _, default in promised if default is None}
+        present[name] = [[*each[:2], None] if each[0] in needed else each for each in present[name]]
         in_order = [each for each in promised if each[1] != "KEYWORD_ONLY"]
         assert [each for each in promised if each not in present[name]] == [], name
         assert [each for each in present[name] if each[1] != "KEYWORD_ONLY"][

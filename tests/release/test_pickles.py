@@ -5,6 +5,7 @@ import lzma
 import pickle
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -95,6 +96,11 @@ def test_a_stored_result_gives_a_report_and_a_season(tmp_path):
 def test_stored_objects_are_of_the_public_classes():
     assert type(load("error")) is belated.DataError
     assert isinstance(load("only_quantiles"), belated.Nowcast)
+
+
+def test_a_stored_result_with_only_quantiles_can_be_replaced():
+    stored = load("only_quantiles")
+    assert replace(stored, seed=2).summary().equals(stored.summary())
 
 
 def test_every_moved_name_has_a_home():

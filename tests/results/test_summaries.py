@@ -1,5 +1,6 @@
 import pickle
 import tracemalloc
+from dataclasses import replace
 
 import pytest
 
@@ -93,6 +94,15 @@ def test_what_was_not_kept_is_no_attribute(whole, brief):
         assert not hasattr(brief, name)
         assert getattr(brief, name, None) is None
     assert not hasattr(whole, "no_such_thing")
+
+
+def test_replace_works_with_or_without_draws(whole, brief):
+    for result in (whole, brief, pickle.loads(pickle.dumps(brief))):
+        changed = replace(result, warnings=())
+        assert changed.warnings == ()
+        assert changed.summary().equals(whole.summary())
+        assert hasattr(changed, "fit") == hasattr(changed, "draws") == (result is whole)
+    assert replace(whole, fit=None).fit is None
 
 
 def test_reading_the_draws_does_not_enlarge_a_pickle():

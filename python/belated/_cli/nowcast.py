@@ -86,7 +86,7 @@ def nowcast(
     result = reduced_nowcast(reduction, triangle, model, **sampling)
 
     if page:
-        from .._output.report import Options, write_report
+        from .._output.report.page import Options, write_report
 
         command, files = _invocation(result.seed)
         options = Options(

@@ -81,7 +81,7 @@ def season(
       belated season weekly.csv --window 20 44 --window 18 42 --best-start 24
       belated season cases.csv --nowcast
     """
-    from .._season.report import brief, outcome_table, printable
+    from .._season.report import brief, for_files, outcome_table
 
     if curve and (windows or best_start):
         raise click.UsageError(
@@ -98,7 +98,7 @@ def season(
         table = outcome_table(result, onset, offset, pairs, _value(best_start), unfinished)
     kind = "cumulative" if curve in ("cumulative", "relative") else "curve"
     output.picture(result.plot, kind, onset=onset, offset=offset)
-    output.finish(printable(table, result), brief(table, result), partial=bool(result.failures))
+    output.finish(for_files(table, result), brief(table, result), partial=bool(result.failures))
 
 
 def _fit(

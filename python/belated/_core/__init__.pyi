@@ -59,7 +59,7 @@ def run(
     seed: int,
     horizons: int,
     threads: int,
-    advance: Callable[[int], object] | None,
+    advance: Callable[[int], object],
     /,
 ) -> list[Nowcast | Failure]: ...
 def instruction_set() -> str: ...

@@ -64,7 +64,7 @@ def fit(
     draws: int,
     seed: int,
     threads: int,
-    advance: Callable[[int], None] | None,
+    advance: Callable[[int], None],
     /,
 ) -> list[Fit | Failure]: ...
 def tabulate(tasks: Sequence[tuple[Fit, float, float, float]], threads: int, /) -> list[Curves]: ...

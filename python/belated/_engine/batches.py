@@ -1,12 +1,12 @@
 """Fit batches of groups on this process's threads."""
 
-from collections.abc import Generator, Hashable, Iterable, Iterator
+from collections.abc import Generator, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from .. import _core
-from .._base.errors import FitError, error_of
 from .._base.notices import Notice
 from .._base.progress import Advance
 from .._data.groups import group_keys, group_stream
@@ -15,6 +15,7 @@ from .._data.triangle import Triangle
 from .._models.base import Model, Request, core_triangle
 from .._results.nowcast import Nowcast
 from .._results.summaries import Reduction
+from .outcomes import attempt, failures_of, run_tasks
 
 # Enough that threads seldom wait for a batch's last group, unless its draws would fill the memory.
 _GROUPS_PER_THREAD = 64
@@ -32,20 +33,14 @@ class FailedBatch:
 
     @classmethod
     def because(cls, error: Exception, triangle: Triangle) -> "FailedBatch":
-        return cls(triangle, error, dict.fromkeys(group_keys(triangle.groups), reason(error)))
+        keys = group_keys(triangle.groups)
+        return cls(triangle, error, failures_of(keys, [error] * len(keys)))
 
 
 Part = Nowcast | FailedBatch
 """What came of one batch. Its warnings do not yet mention its failures."""
 
 _Task = tuple[_core.Model, _core.Triangle, int]
-_Prepared = tuple[Triangle, dict[Hashable, _Task], dict[Hashable, Exception]]
-
-
-def reason(error: Exception) -> str:
-    if isinstance(error, MemoryError):
-        return "Out of memory. Ask for fewer draws or fewer threads."
-    return str(error) if isinstance(error, ValueError | FitError) else repr(error)
 
 
 def drawn_dates(triangle: Triangle, request: Request) -> int:
@@ -84,81 +79,68 @@ def run_batches(
     reduction: Reduction,
     advance: Advance,
 ) -> Generator[Part, None, None]:
-    """A part for each batch in turn. `advance` counts groups."""
-    parts = _fit_batches(model, batches, request, advance)
-    return (reduction.of(part) if isinstance(part, Nowcast) else part for part in parts)
+    """A part for each batch in turn. `advance` counts groups.
 
+    Small batches, such as the dates of one series, go to the core together.
+    """
+    waiting: list[Triangle] = []
+    tasks: list[_Task | Exception] = []
 
-def _fit_batches(
-    model: Model, batches: Iterable[Triangle], request: Request, advance: Advance
-) -> Iterator[Part]:
-    """Small batches, such as the dates of one series, go to the core together."""
-    waiting: list[_Prepared] = []
-    tasks: list[_Task] = []
+    def run(ready: list[_Task]) -> list[_core.Nowcast | _core.Failure]:
+        return _core.run(
+            ready, request.draws, request.seed, request.horizons, request.threads, advance
+        )
 
     def run_waiting() -> Iterator[Part]:
-        results = _core.run(
-            tasks, request.draws, request.seed, request.horizons, request.threads, advance
-        )
-        for triangle, own_tasks, errors in waiting:
-            advance(len(errors))
-            own = dict(zip(own_tasks, results, strict=False))
-            del results[: len(own)]
-            yield _assemble(model, triangle, request, own, errors)
+        outcomes = run_tasks(run, tasks, advance)
+        for triangle in waiting:
+            part = _assemble(model, triangle, request, outcomes[: len(triangle.groups)])
+            del outcomes[: len(triangle.groups)]
+            yield reduction.of(part) if isinstance(part, Nowcast) else part
         waiting.clear()
         tasks.clear()
 
     for triangle in batches:
-        waiting.append(_prepare(model, triangle, request))
-        tasks += waiting[-1][1].values()
+        waiting.append(triangle)
+        tasks += _prepare(model, triangle, request)
         if model._fits_groups_together():
             full = len(waiting) >= request.threads
         else:
-            full = sum(len(each[0].groups) for each in waiting) >= batch_size(triangle, request)
+            full = len(tasks) >= batch_size(triangle, request)
         if full:
             yield from run_waiting()
     yield from run_waiting()
 
 
-def _prepare(model: Model, triangle: Triangle, request: Request) -> _Prepared:
+def _prepare(model: Model, triangle: Triangle, request: Request) -> Sequence[_Task | Exception]:
     keys = group_keys(triangle.groups)
-    try:
-        compiled = model._compile(triangle, request)
-    except Exception as error:
-        return triangle, {}, dict.fromkeys(keys, error)
-    tasks, errors = {}, {}
-    for group, key in enumerate(keys):
-        try:
-            tasks[key] = compiled, core_triangle(triangle, group), group_stream(key)
-        except Exception as error:
-            if model._fits_groups_together():
-                return triangle, {}, dict.fromkeys(keys, error)
-            errors[key] = error
-    return triangle, tasks, errors
+    compiled = attempt(model._compile, triangle, request)
+    if isinstance(compiled, Exception):
+        return [compiled] * len(keys)
+
+    def task(group: int) -> _Task:
+        return compiled, core_triangle(triangle, group), group_stream(keys[group])
+
+    tasks = [attempt(task, group) for group in range(len(keys))]
+    errors = [each for each in tasks if isinstance(each, Exception)]
+    return errors[:1] * len(keys) if errors and model._fits_groups_together() else tasks
 
 
 def _assemble(
-    model: Model,
-    triangle: Triangle,
-    request: Request,
-    results: dict[Hashable, _core.Nowcast | _core.Failure],
-    errors: dict[Hashable, Exception],
+    model: Model, triangle: Triangle, request: Request, outcomes: list[_core.Nowcast | Exception]
 ) -> Part:
-    done, fits = {}, {}
-    for key, result in results.items():
-        if isinstance(result, _core.Failure):
-            errors[key] = error_of(result)
-            continue
-        try:
-            fits[key] = model._describe(result.fit, triangle)
-            done[key] = result
-        except Exception as error:
-            errors[key] = error
-
     keys = group_keys(triangle.groups)
-    failures = {key: reason(errors[key]) for key in keys if key in errors}
-    if not done:
-        return FailedBatch(triangle, errors[keys[0]], failures)
+    found: list[Any] = [
+        each if isinstance(each, Exception) else attempt(model._describe, each.fit, triangle)
+        for each in outcomes
+    ]
+    failures = failures_of(keys, found)
+    fits = {key: fit for key, fit in zip(keys, found, strict=True) if key not in failures}
+    if not fits:
+        return FailedBatch(triangle, found[0], failures)
+    done: dict[Hashable, Any] = {
+        key: each for key, each in zip(keys, outcomes, strict=True) if key in fits
+    }
     # An ensemble may forecast further for a group in which one of its members failed.
     shortest = min(done.values(), key=lambda each: len(each.draws))
     rows = len(shortest.draws)

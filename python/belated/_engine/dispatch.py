@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Hashable, Iterable, Iterator
 from concurrent.futures import Executor
 from contextlib import closing
+from dataclasses import replace
 from itertools import chain
 from typing import Any
 
@@ -11,21 +12,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.limits import check_draws
-from .._base.notices import Notice, as_notice
 from .._base.progress import Advance
 from .._data.triangle import Triangle
 from .._models.base import Model, Request
 from .._results.nowcast import Nowcast
 from .._results.summaries import Reduction
-from .batches import (
-    FailedBatch,
-    Part,
-    batch_size,
-    blank,
-    drawn_dates,
-    run_batches,
-)
+from .batches import FailedBatch, Part, batch_size, blank, drawn_dates, run_batches
 from .executors import job_size, run_jobs
+from .outcomes import failure_notices
 
 Outcome = Nowcast | Exception
 """A nowcast, or the error that cost all of its groups theirs."""
@@ -66,12 +60,9 @@ def run_model(
 
 
 def _finish(result: Nowcast, model: Model, triangle: Triangle) -> Nowcast:
-    failed = [
-        Notice("no-nowcast", f"No nowcast. {why}", key) for key, why in result.failures.items()
-    ]
+    notices = (*failure_notices("no-nowcast", "No nowcast.", result.failures), *result.warnings)
     # A worker in another process sends back copies of the model and the triangle.
-    notices = (*failed, *map(as_notice, result.warnings))
-    return result._with(model=model, triangle=triangle, warnings=notices)
+    return replace(result, model=model, triangle=triangle, warnings=notices)
 
 
 def _join(
@@ -115,7 +106,8 @@ def _join(
     dates = len(example.reference_dates) + reduction.rolling - 1
     axes = reduction.sums(blank(example.model, triangle, request, dates))
     joined: dict[str, Any] = {kept: values, **({"fit": fits} if fits else {})}
-    return example._with(
+    return replace(
+        example,
         groups=axes.groups,
         reported=axes.reported,
         warnings=tuple(warnings),

@@ -3,6 +3,7 @@
 import random
 from collections.abc import Sequence
 from concurrent.futures import Executor
+from dataclasses import replace
 
 from .._base.arguments import check_levels, check_whole
 from .._base.notices import as_notice, raise_notice, warn
@@ -68,7 +69,7 @@ def reduced_nowcast(
         )
     if not isinstance(result, Nowcast):
         raise result
-    result = result._with(warnings=(*triangle._notices(), *result.warnings))
+    result = replace(result, warnings=(*triangle._notices(), *result.warnings))
     raise_warnings(result.warnings)
     return result
 

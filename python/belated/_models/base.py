@@ -1,7 +1,5 @@
 """What `nowcast` asks of a model."""
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable, Mapping

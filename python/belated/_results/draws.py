@@ -1,10 +1,9 @@
 """Joint draws of the final counts, with their quantiles and their sums."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, NoReturn, Self
 
 import numpy as np
 import pandas as pd
@@ -17,6 +16,23 @@ from .._base.quantiles import LEVEL_DIGITS, count_quantiles, interval_levels
 from .._data.groups import with_groups
 from .._data.steps import Step, date_range, period_starts
 from .._data.triangle import Triangle
+
+
+def _not_kept(what: str) -> NotKeptError:
+    return NotKeptError(
+        f"That needs the nowcast's {what}, but it kept only what summary() and quantiles() give. "
+        "Run it without only_quantiles."
+    )
+
+
+class _NoDraws:
+    """Stands where only_quantiles kept no draws, so that any use of them says so."""
+
+    def __getattr__(self, name: str) -> NoReturn:
+        raise _not_kept("draws")
+
+    def __getitem__(self, key: object) -> NoReturn:
+        raise _not_kept("draws")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,7 +50,7 @@ class JointDraws(HoldsWarnings):
     model: Any
     """The model that made it. Results lie below the models, and know nothing of them."""
     seed: int
-    fit: Any
+    fit: Any = None
     """The model's own findings; a mapping by group where groups are fitted apart."""
     warnings: tuple[str, ...] = ()
     failures: Mapping[Hashable, str] = field(default_factory=dict)
@@ -42,7 +58,7 @@ class JointDraws(HoldsWarnings):
     _derivation: tuple[tuple[str, dict[str, Any]], ...] = ()
     """The methods and arguments by which these sums came from the model's own draws."""
     _levels: tuple[float, ...] = ()
-    """Those of only_quantiles. A result that has them has neither `_recent` nor `fit`."""
+    """Those of only_quantiles. A result that has them has neither draws nor a fit."""
     _statistics: NDArray[np.float64] | None = None
     """In their place: group x latest reference dates x the mean and then each level."""
 
@@ -140,29 +156,27 @@ class JointDraws(HoldsWarnings):
         # `draws` spells out the complete dates, and is quickly made again.
         return {name: value for name, value in vars(self).items() if name != "draws"}
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Release 0.1.0 left `_recent` out of a result with only quantiles.
+        super().__setstate__({"_recent": _NoDraws(), **state})
+
     if not TYPE_CHECKING:
 
-        def __getattr__(self, name):
-            if name in ("_recent", "draws", "fit"):
-                raise NotKeptError(
-                    f"That needs the nowcast's {'fit' if name == 'fit' else 'draws'}, but it kept "
-                    "only what summary() and quantiles() give. Run it without only_quantiles."
-                )
-            return object.__getattribute__(self, name)
-
-    def _with(self, **changes: Any) -> Self:
-        """As `dataclasses.replace`, which would ask for the fields that were not kept."""
-        changed = copy(self)
-        vars(changed).update(changes)
-        return changed
+        def __getattribute__(self, name):
+            value = object.__getattribute__(self, name)
+            if name == "fit" and self._levels:
+                raise _not_kept("fit")
+            if name == "__dataclass_fields__" and self._levels:
+                # dataclasses.replace reads each field that is listed here.
+                return {key: each for key, each in value.items() if key != "fit"}
+            return value
 
     def _keep_only(self, levels: Sequence[float]) -> Self:
         """The mean, the median and these quantiles, in place of the draws and the fit."""
         kept = sorted({0.5, *(round(level, LEVEL_DIGITS) for level in levels)})
         statistics = np.dstack([self._recent.mean(axis=2), count_quantiles(self._recent, kept)])
-        result = self._with(_levels=tuple(kept), _statistics=statistics)
-        del vars(result)["_recent"], vars(result)["fit"]
-        return result
+        none: Any = _NoDraws()
+        return replace(self, _recent=none, fit=None, _levels=tuple(kept), _statistics=statistics)
 
     def _select(self, rows: slice) -> Self:
         groups = self.groups[rows]

@@ -62,7 +62,7 @@ class Nowcast(JointDraws):
         `groups` are those that get figures. `check_dates` is the number of past dates on which
         the model is tried; by default, as many as take a few seconds.
         """
-        from .._output.report import Options, write_report
+        from .._output.report.page import Options, write_report
 
         write_report(self, path, Options(title, truth, level, groups, check_dates))
 

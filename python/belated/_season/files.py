@@ -1,4 +1,8 @@
-"""From a file to the arguments of `season`: a table of counts, or a line list to be tallied."""
+"""From a file to the arguments of `season`: a table of counts, or a line list to be tallied.
+
+Files, columns, dates, numbers and groups are read as `read` reads them. Only the last step differs:
+a Triangle is built around report dates, and cannot hold times that are numbers, or exposures.
+"""
 
 import re
 from typing import Any

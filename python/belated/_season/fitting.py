@@ -4,18 +4,21 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._base.errors import DataError, FitError, error_of
+from .._base.errors import DataError
 from .._base.progress import Advance
 from .._core import Failure
 from .._core import season as core
 from .._data.steps import weekdays
+from .._engine.outcomes import attempt, run_tasks
 from .._models.base import Request
 from .clock import Clock
 from .options import Settings
 from .part import Part
-from .series import Series, find_fault, usual_step
+from .series import Series, check_values, usual_step
 
 _FEWEST_DAYS_FOR_WEEKDAYS = 21
+
+_Task = tuple[core.Counts, int]
 
 
 def fit_parts(
@@ -24,8 +27,8 @@ def fit_parts(
     clock: Clock,
     settings: Settings,
     request: Request,
-    advance: Advance | None = None,
-) -> list[Part | DataError | FitError]:
+    advance: Advance,
+) -> list[Part | Exception]:
     """A fit for each series, or the error that stands in its way."""
     steps = [settings.step or usual_step(each.times) for each in series]
     # All groups share a cycle's start, so that their times can be compared.
@@ -33,23 +36,26 @@ def fit_parts(
         each.times[0] - h / 2 for each, h in zip(series, steps, strict=True) if each.times.size
     )
     earliest = float(min(firsts, default=0))
-    results: dict[int, Part | DataError | FitError] = {}
-    ranges, tasks = {}, []
-    for index, (each, step) in enumerate(zip(series, steps, strict=True)):
-        try:
-            if fault := find_fault(each, clock):
-                raise DataError(fault)
-            ranges[index] = _season_range(each, step, earliest, settings, clock)
-            tasks.append((_core_counts(each, step, settings, clock), streams[index]))
-        except DataError as error:
-            results[index] = error
-    fits = core.fit(tasks, settings.model, request.draws, request.seed, request.threads, advance)
-    for (index, (start, end)), fit in zip(ranges.items(), fits, strict=True):
-        if isinstance(fit, Failure):
-            results[index] = error_of(fit)
-        else:
-            results[index] = Part(series[index], steps[index], start, end, settings.period, fit)
-    return [results[index] for index in range(len(series))]
+    ranges = {}
+
+    def task(index: int) -> _Task:
+        each, step = series[index], steps[index]
+        check_values(each, clock)
+        ranges[index] = _season_range(each, step, earliest, settings, clock)
+        return _core_counts(each, step, settings, clock), streams[index]
+
+    def run(ready: list[_Task]) -> list[core.Fit | Failure]:
+        return core.fit(
+            ready, settings.model, request.draws, request.seed, request.threads, advance
+        )
+
+    fits = run_tasks(run, [attempt(task, index) for index in range(len(series))], advance)
+    return [
+        fit
+        if isinstance(fit, Exception)
+        else Part(series[k], steps[k], *ranges[k], settings.period, fit)
+        for k, fit in enumerate(fits)
+    ]
 
 
 def tabulate(parts: Sequence[Part], threads: int) -> list[core.Curves]:

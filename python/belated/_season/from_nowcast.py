@@ -3,6 +3,7 @@
 import numpy as np
 
 from .._base.notices import warn
+from .._base.quantiles import count_quantiles
 from .._results.nowcast import Nowcast
 from .._results.text import last_past_row
 from .clock import Clock, days_of
@@ -29,6 +30,6 @@ def gather_nowcast(nowcast: Nowcast) -> Data:
     for reported, recent in zip(nowcast.reported, nowcast._recent, strict=True):
         uncertain = np.round(np.maximum(recent[: max(kept - complete, 0)], 0))
         counts = np.maximum(reported[:kept], 0).astype(np.float64)
-        counts[complete:] = np.ceil(np.median(uncertain, axis=1))
+        counts[complete:] = count_quantiles(uncertain, [0.5])[:, 0]
         series.append(Series(times, counts, None, uncertain))
     return Data(Clock(dates=True, whole_days=True), nowcast.groups, series, nowcast.failures)

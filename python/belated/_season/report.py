@@ -50,7 +50,7 @@ def outcome_table(
     return with_groups(groups, table.reset_index(drop=True).infer_objects())
 
 
-def printable(table: pd.DataFrame, season: Season) -> pd.DataFrame:
+def for_files(table: pd.DataFrame, season: Season) -> pd.DataFrame:
     """Files hold one type a column, so those with both dates and numbers become text."""
     mixed = [name for name in _LIMITS if table[name].dtype.kind == "O"]
     return _as_text(table, mixed, season, repr, None)

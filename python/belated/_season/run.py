@@ -1,6 +1,6 @@
 """Fit a season to counts, or to a nowcast."""
 
-from typing import Any
+from typing import Any, cast
 
 import pandas as pd
 
@@ -9,6 +9,7 @@ from .._base.limits import MAX_DRAWN
 from .._base.notices import Notice, about
 from .._base.progress import progress
 from .._data.groups import group_keys, group_stream
+from .._engine.outcomes import failure_notices, failures_of
 from .._engine.run import make_request, raise_warnings
 from .._models.base import Request
 from .._results.nowcast import Nowcast
@@ -113,21 +114,15 @@ def _fit(data: Data, settings: Settings, request: Request, level: float) -> Seas
     streams = [group_stream(key) for key in wanted]
     with progress("Fitting seasons", len(wanted)) as advance:
         fits = fit_parts(list(wanted.values()), streams, data.clock, settings, request, advance)
-    found = dict(zip(wanted, fits, strict=True))
-    parts = {key: each for key, each in found.items() if isinstance(each, Part)}
-    errors = {key: each for key, each in found.items() if isinstance(each, Exception)}
+    parts = {key: fit for key, fit in zip(wanted, fits, strict=True) if isinstance(fit, Part)}
     if not parts:
-        key, error = next(iter(errors.items()))
-        raise (
-            error
-            if key is None
-            else type(error)(f"No group has a season. {about(key, str(error))}")
-        )
+        key, error = next(iter(wanted)), cast(Exception, fits[0])
+        if key is not None:
+            error.args = (f"No group has a season. {about(key, str(error))}",)
+        raise error
 
-    failures = {**data.failures, **{key: str(error) for key, error in errors.items()}}
-    notices = [
-        Notice("no-season", f"It has no season. {why}", key) for key, why in failures.items()
-    ]
+    failures = {**data.failures, **failures_of(wanted, fits)}
+    notices = failure_notices("no-season", "It has no season.", failures)
     for key, part in parts.items():
         notices += [Notice(*doubt, key) for doubt in doubts(part, settings, data.clock)]
     return Season(

@@ -70,11 +70,11 @@ def gather(time: Any, counts: Any, exposure: Any = None, by: Any = None) -> Data
     return Data(clock, groups, series)
 
 
-def find_fault(series: Series, clock: Clock) -> str | None:
-    """What is wrong with a single value, and where. The core judges the series as a whole."""
+def check_values(series: Series, clock: Clock) -> None:
+    """Each value by itself. The core judges the series as a whole."""
     counts, exposures = series.counts, series.exposures
     if not len(counts):
-        return "All the counts are missing. Give a series that has cases."
+        raise DataError("All the counts are missing. Give a series that has cases.")
     rules = [
         ("count", counts, counts < 0, "Counts cannot be negative: correct it, or leave it out."),
         ("count", counts, counts > MAX_COUNT, f"The limit is {MAX_COUNT:,}."),
@@ -91,8 +91,8 @@ def find_fault(series: Series, clock: Clock) -> str | None:
     for name, values, broken, rule in rules:
         if broken.any():
             at = np.argmax(broken)
-            return f"The {name} at {clock.text(series.times[at])} is {values[at]:.12g}. {rule}"
-    return None
+            time = clock.text(series.times[at])
+            raise DataError(f"The {name} at {time} is {values[at]:.12g}. {rule}")
 
 
 def usual_step(times: Floats) -> float:

@@ -123,7 +123,7 @@ class _Study:
             series = [data.series[0] for data in datasets]
             settings = settle(self.options, datasets[0])
             streams = range(stream, stream := stream + len(series))
-            parts = fit_parts(series, streams, clock, settings, self.request)
+            parts = fit_parts(series, streams, clock, settings, self.request, lambda _: None)
             threads = self.request.threads
             for first in range(0, len(parts), threads):
                 some = parts[first : first + threads]

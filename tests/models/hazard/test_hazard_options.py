@@ -131,7 +131,7 @@ def test_covariates_join_by_the_formulas_own_date_and_by_group():
         ({"date": DATES.repeat(2), "x": 1}, "several rows for date 2024-01-01"),
         ({"date": DATES, "week": 1}, '"week" has the name of another variable'),
         ({"when": DATES, "x": 1}, "no column to join on"),
-        ({"date": ["03/04/2024"], "x": 1}, '"03/04/2024" in "date" is not a date'),
+        ({"date": ["03/04/2024"], "x": 1}, "must hold dates, but one is '03/04/2024'"),
     ],
 )
 def test_faulty_covariates(covariates, message):

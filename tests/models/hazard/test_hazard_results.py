@@ -185,7 +185,7 @@ def test_pointwise_log_likelihoods_are_labelled():
 def test_the_cores_default_is_the_default_of_the_formulas(groups):
     triangle, model = steady(groups=groups), _core.hazard.Hazard()
     tasks = [(model, core_triangle(triangle, group), 0) for group in range(groups)]
-    own = [each.draws for each in _core.run(tasks, 100, 1, 0, 1, None)]
+    own = [each.draws for each in _core.run(tasks, 100, 1, 0, 1, lambda done: None)]
     np.testing.assert_array_equal(own, nowcast(triangle, Hazard(), 100, seed=1).draws[:, -4:])
 
 

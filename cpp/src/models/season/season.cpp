@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "belated/quantiles.hpp"
 #include "models/season/smoothing.hpp"
 #include "regression/sampler.hpp"
 #include "support/checks.hpp"
@@ -122,12 +123,7 @@ Eigen::RowVectorXd findings(CurveModel& model) {
 }
 
 void report_medians(const Table<double>& found, SeasonFit& fit) {
-  std::vector<double> medians;
-  for (Index column = 0; column < found.cols(); ++column) {
-    Eigen::VectorXd values = found.col(column);
-    std::sort(values.begin(), values.end());
-    medians.push_back(values[values.size() / 2]);
-  }
+  const Eigen::VectorXd medians = quantiles(found.transpose(), {0.5});
   fit.lambda = medians[0];
   fit.theta = medians[1];
   fit.edf = medians[2];

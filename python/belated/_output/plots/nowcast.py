@@ -30,17 +30,12 @@ def plot_result(
     ax: Any,
 ) -> Any:
     check_choice("kind", kind, ("nowcast", *FINDINGS))
-    if kind == "nowcast":
-        return _plot_nowcast(result, truth, 0.9 if level is None else level, groups, start, ax)
-    if truth is not None:
-        raise ValueError(f'The "{kind}" plot shows no truth; leave that out.')
-    return plot_finding(result, kind, level, groups, start, ax)
-
-
-def _plot_nowcast(
-    result: Nowcast, truth: Truth | None, level: float, groups: Groups, start: object, ax: Any
-) -> Any:
-    levels = [check_level(level), 0.5] if check_level(level) > 0.5 else [level]
+    if kind != "nowcast":
+        if truth is not None:
+            raise ValueError(f'The "{kind}" plot shows no truth; leave that out.')
+        return plot_finding(result, kind, level, groups, start, ax)
+    level = 0.9 if level is None else check_level(level)
+    levels = [level, 0.5] if level > 0.5 else [level]
     drawn = result._recent.shape[1]
     first = first_shown(result.reference_dates, start, result.step, 2 * drawn)
     dates = result.reference_dates[first:]

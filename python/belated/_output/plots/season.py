@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from ..._base.arguments import check_choice
 from ..._base.text import percent
 from ..._data.groups import Groups
-from ..._season import Season
+from ..._season.result import Season
 from . import style
 from .panels import choose_groups, draw_panels, titles_of
 

@@ -10,7 +10,8 @@ import pandas as pd
 from ..._base.errors import BelatedWarning, FitError
 from ..._base.text import counted
 from ..._data.triangle import Triangle
-from ..._evaluation import Backtest, backtest
+from ..._evaluation.result import Backtest
+from ..._evaluation.run import backtest
 from ..._results.nowcast import Nowcast
 from ..plots.findings import fits_of
 from ..plots.panels import largest
