@@ -37,6 +37,7 @@ enum {
 };
 
 enum { BELATED_DAY = 0, BELATED_WEEK = 1, BELATED_MONTH = 2 };
+enum { BELATED_FORTNIGHT = 3, BELATED_QUARTER = 4, BELATED_YEAR = 5 };
 
 /* What is known of a cell. Those after now are pending by themselves, unless they are closed. */
 enum {
@@ -101,6 +102,8 @@ BELATED_API int32_t belated_result_converged(const belated_result* result);
 /* Sentences that the user should see, from index 0; NULL past the last. They live as long as the
  * result. */
 BELATED_API const char* belated_result_warning(const belated_result* result, int64_t index);
+/* Likewise the stable code of each, such as "few-cases": docs/warnings.md. */
+BELATED_API const char* belated_result_warning_code(const belated_result* result, int64_t index);
 
 #ifdef __cplusplus
 }

@@ -36,7 +36,8 @@ using belated::Step;
 using belated::Table;
 
 static_assert(Step{BELATED_DAY} == Step::day && Step{BELATED_WEEK} == Step::week &&
-              Step{BELATED_MONTH} == Step::month);
+              Step{BELATED_MONTH} == Step::month && Step{BELATED_FORTNIGHT} == Step::fortnight &&
+              Step{BELATED_QUARTER} == Step::quarter && Step{BELATED_YEAR} == Step::year);
 static_assert(Cell{BELATED_OBSERVED} == Cell::observed && Cell{BELATED_CLOSED} == Cell::closed &&
               Cell{BELATED_MASKED} == Cell::masked);
 
@@ -88,6 +89,10 @@ std::vector<double> copied(const double* values, int64_t count, const char* name
           most_values, ".");
   given(values, name);
   return std::vector<double>(values, values + count);
+}
+
+const char* text_at(const std::vector<std::string>& texts, int64_t index) {
+  return index >= 0 && index < static_cast<int64_t>(texts.size()) ? texts[index].c_str() : nullptr;
 }
 
 }  // namespace
@@ -190,7 +195,9 @@ int32_t belated_result_converged(const belated_result* result) {
 }
 
 const char* belated_result_warning(const belated_result* result, int64_t index) {
-  if (result == nullptr || index < 0) return nullptr;
-  const auto& warnings = result->nowcast.warnings;
-  return index < static_cast<int64_t>(warnings.size()) ? warnings[index].c_str() : nullptr;
+  return result == nullptr ? nullptr : text_at(result->nowcast.warnings, index);
+}
+
+const char* belated_result_warning_code(const belated_result* result, int64_t index) {
+  return result == nullptr ? nullptr : text_at(result->nowcast.warning_codes, index);
 }

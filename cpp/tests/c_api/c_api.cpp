@@ -125,6 +125,10 @@ TEST_CASE_FIXTURE(Host, "the C interface passes on warnings") {
   CHECK(std::string(belated_result_warning(result, 0)).find("converge") != std::string::npos);
   CHECK(belated_result_warning(result, 99) == nullptr);
   CHECK(belated_result_warning(result, -1) == nullptr);
+  REQUIRE(belated_result_warning_code(result, 0) != nullptr);
+  CHECK(std::string(belated_result_warning_code(result, 0)) == "not-converged");
+  for (const int index : {-1, 99}) CHECK(belated_result_warning_code(result, index) == nullptr);
+  CHECK(belated_result_warning_code(nullptr, 0) == nullptr);
 }
 
 TEST_CASE_FIXTURE(Host, "the C interface answers bad input with a status and a reason") {
