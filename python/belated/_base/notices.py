@@ -1,13 +1,18 @@
 """Warnings, each with a stable code by which a pipeline can sort them: docs/warnings.md."""
 
+from __future__ import annotations
+
 import sys
 import warnings
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from .errors import BelatedWarning
 from .text import group_name
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class Notice(str):
@@ -30,8 +35,32 @@ class Notice(str):
 class HoldsWarnings:
     """A result with `warnings`. Release 0.1.0 pickled them as plain text, with no codes."""
 
+    @property
+    def notices(self) -> pd.DataFrame:
+        """A row for each warning and each failed group: its `group`, `code` and `message`.
+
+        `group` holds the group's key, as `failures` does, or None if the row concerns all groups.
+        """
+        return notice_table(self._all_notices())
+
+    def _all_notices(self) -> list[Notice]:
+        return [as_notice(each) for each in vars(self)["warnings"]]
+
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, warnings=tuple(map(as_notice, state["warnings"])))
+
+
+def notice_table(notices: Sequence[Notice]) -> pd.DataFrame:
+    import pandas as pd
+
+    return pd.DataFrame(
+        {
+            # As objects, whole numbers stay whole beside None, and tuples stay tuples.
+            "group": pd.Series([each.group for each in notices], dtype=object),
+            "code": pd.Series([each.code for each in notices], dtype=str),
+            "message": pd.Series([each.message for each in notices], dtype=str),
+        }
+    )
 
 
 def as_notice(text: str) -> Notice:

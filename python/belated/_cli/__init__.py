@@ -11,6 +11,7 @@ from .. import __version__
 from .._base.errors import BelatedWarning, FitError
 from .._base.text import printable
 from . import backtest, demo, nowcast, season
+from .notices import gather
 
 
 class _Commands(click.Group):
@@ -47,7 +48,7 @@ def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
     with warnings.catch_warnings():
         warnings.simplefilter("default", BelatedWarning)
-        warnings.showwarning = lambda message, *_, **__: _notify(f"Warning: {message}")
+        warnings.showwarning = _show_warning
         try:
             belated(list(arguments), prog_name="belated", obj=arguments)
         except BrokenPipeError:
@@ -58,6 +59,12 @@ def main(arguments: list[str] | None = None) -> None:
             _fail(str(error))
         except MemoryError:
             _fail("Out of memory. Ask for fewer draws, groups or dates.")
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    _notify(f"Warning: {message}")
+    if isinstance(message, BelatedWarning):
+        gather(message.args)
 
 
 def _notify(message: str) -> None:

@@ -99,7 +99,7 @@ def nowcast(
         output.picture(result.plot, "nowcast", truth=truth, level=level)
     summary = result.summary(level)
     latest = summary[summary["reference_date"] >= result.reference_dates[-_SHOWN_DATES:][0]]
-    output.finish(summary, latest, partial=bool(result.failures))
+    output.finish(summary, latest, result)
 
 
 def _later(triangle: belated.Triangle) -> belated.Triangle:

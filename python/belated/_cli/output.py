@@ -10,15 +10,20 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from .._base.text import readable
+from .._base.text import counted, readable
+from .notices import gather, table_for_files
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from .. import Backtest, Nowcast, Season
 
 TABLE_SUFFIXES = (".csv", ".json", ".parquet")
 PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 _PARTIAL = 3
 """The exit status when some groups or dates have no result."""
+_WARNED = 4
+"""That under --strict when all have a result, but there were warnings."""
 SHARE = click.FloatRange(0, 1, min_open=True, max_open=True)
 
 Command = Callable[..., Any]
@@ -26,11 +31,13 @@ Command = Callable[..., Any]
 
 @dataclass(frozen=True)
 class Output:
-    """What the flags -o, --format and --plot ask for."""
+    """What the flags -o, --format, --plot, --notices and --strict ask for."""
 
     path: Path | None
     form: str | None = None
     kind: str | None = None
+    notices: Path | None = None
+    strict: bool = False
 
     @property
     def suffix(self) -> str:
@@ -47,21 +54,32 @@ class Output:
 
             save(lambda sheet: plot(self.kind or kind, ax=sheet, **options), self.path)
 
-    def finish(self, table: pd.DataFrame, brief: pd.DataFrame, *, partial: bool) -> None:
+    def finish(
+        self, table: pd.DataFrame, brief: pd.DataFrame, result: Nowcast | Backtest | Season
+    ) -> None:
         """Write and print a table. `brief` is the part of it that a person wants to read."""
+        # Only a result's first warnings are printed, so the rest have not been gathered yet.
+        notices = gather(result._all_notices())
         if self.path and self.suffix in TABLE_SUFFIXES:
-            _refuse_overwriting_input(self.path)
             write_table(table, self.path, self.suffix.removeprefix("."))
+        if self.notices:
+            write_table(table_for_files(notices), self.notices, self.notices.suffix.lower()[1:])
         if self.form in ("csv", "json"):
             click.echo(_text(table, self.form), nl=False)
         elif self.form == "table" or self.path is None:
             click.echo(readable(brief))
-        if partial:
+        if len(result.failures):
             click.get_current_context().exit(_PARTIAL)
+        if self.strict and notices:
+            click.echo(f"Done, but with {counted(len(notices), 'warning')} (--strict).", err=True)
+            click.get_current_context().exit(_WARNED)
 
 
 def output_option(
-    suffixes: Sequence[str], default: str | None = None
+    suffixes: Sequence[str],
+    default: str | None = None,
+    flags: Sequence[str] = ("-o", "--output"),
+    what: str = "A file to write",
 ) -> Callable[[Command], Command]:
     """Give a command `output`. A path that cannot work is refused before any fitting."""
 
@@ -73,18 +91,17 @@ def output_option(
         return path
 
     return click.option(
-        "-o",
-        "--output",
+        *flags,
         type=click.Path(dir_okay=False, path_type=Path),
         default=default,
         show_default=True,
         callback=check,
-        help=f"A file to write: {', '.join(suffixes)}.",
+        help=f"{what}: {', '.join(suffixes)}.",
     )
 
 
 def output_options(*kinds: str, page: bool = False) -> Callable[[Command], Command]:
-    """Give a command --format, -o and --plot with these kinds, and call it with an `Output`."""
+    """Give a command the flags of an `Output`, with these kinds of plot, and call it with one."""
 
     def decorate(command: Command) -> Command:
         @click.option(
@@ -97,9 +114,27 @@ def output_options(*kinds: str, page: bool = False) -> Callable[[Command], Comma
         @click.option(
             "--plot", type=click.Choice(kinds), help=f"What a picture shows. [default: {kinds[0]}]"
         )
+        @output_option(TABLE_SUFFIXES, flags=["--notices"], what="A table of all warnings to write")
+        @click.option("--strict", is_flag=True, help=f"Exit with {_WARNED} if there was a warning.")
         @wraps(command)
-        def with_output(*, output: Path | None, form: str, plot: str, **options: Any) -> Any:
-            wanted, example = Output(output, form, plot), f"-o {kinds[0]}.png"
+        def with_output(
+            *,
+            output: Path | None,
+            form: str,
+            plot: str,
+            notices: Path | None,
+            strict: bool,
+            **options: Any,
+        ) -> Any:
+            wanted, example = Output(output, form, plot, notices, strict), f"-o {kinds[0]}.png"
+            if output and wanted.suffix in TABLE_SUFFIXES:
+                _refuse_overwriting_input("-o", output)
+            if notices:
+                _refuse_overwriting_input("--notices", notices)
+                if output and output.resolve() == notices.resolve():
+                    raise click.UsageError(
+                        "-o and --notices name the same file. Give each its own."
+                    )
             refuse_unused(wanted.is_picture, f"a picture to write, as {example}", plot=plot)
             return command(output=wanted, **options)
 
@@ -125,11 +160,13 @@ def write_table(table: pd.DataFrame, path: Path, form: str) -> None:
             scratch.write_text(_text(table, form), encoding="utf-8", newline="")
 
 
-def _refuse_overwriting_input(output: Path) -> None:
+def _refuse_overwriting_input(flag: str, output: Path) -> None:
     given = click.get_current_context().params
     for source in map(Path, [*given.get("files", ()), *filter(None, [given.get("file")])]):
         if output.exists() and source.exists() and output.samefile(source):
-            raise click.UsageError(f"-o would overwrite the data in {source}. Choose another name.")
+            raise click.UsageError(
+                f"{flag} would overwrite the data in {source}. Choose another name."
+            )
 
 
 def _text(table: pd.DataFrame, form: str) -> str:

@@ -8,6 +8,7 @@ import click
 
 import belated
 
+from .notices import gather
 from .output import SHARE, Output, output_options
 from .reading import read_triangle, reading_flags, take_stated
 
@@ -98,7 +99,7 @@ def season(
         table = outcome_table(result, onset, offset, pairs, _value(best_start), unfinished)
     kind = "cumulative" if curve in ("cumulative", "relative") else "curve"
     output.picture(result.plot, kind, onset=onset, offset=offset)
-    output.finish(for_files(table, result), brief(table, result), partial=bool(result.failures))
+    output.finish(for_files(table, result), brief(table, result), result)
 
 
 def _fit(
@@ -115,6 +116,7 @@ def _fit(
         triangle = read_triangle([file], reading)
         click.echo(repr(triangle), err=True)
         result = belated.nowcast(triangle, seed=options["seed"], threads=options["threads"])
+        gather(result.warnings)
         return belated.season(result, **options)
     if reading.keys() & {"report", "max_delay", "now"}:
         raise click.UsageError("--report, --max-delay and --now need --nowcast.")

@@ -21,6 +21,8 @@ from .batches import FailedBatch, Part, batch_size, blank, drawn_dates, run_batc
 from .executors import job_size, run_jobs
 from .outcomes import failure_notices
 
+NO_NOWCAST = "No nowcast."
+
 Outcome = Nowcast | Exception
 """A nowcast, or the error that cost all of its groups theirs."""
 
@@ -60,7 +62,7 @@ def run_model(
 
 
 def _finish(result: Nowcast, model: Model, triangle: Triangle) -> Nowcast:
-    notices = (*failure_notices("no-nowcast", "No nowcast.", result.failures), *result.warnings)
+    notices = (*failure_notices("no-nowcast", NO_NOWCAST, result.failures), *result.warnings)
     # A worker in another process sends back copies of the model and the triangle.
     return replace(result, model=model, triangle=triangle, warnings=notices)
 

@@ -105,5 +105,6 @@ def raise_warnings(messages: Sequence[str]) -> None:
     if len(messages) > _MOST_WARNINGS:
         warn(
             "more-warnings",
-            f"{len(messages) - _MOST_WARNINGS:,} more warnings are in the result's `warnings`.",
+            f"{len(messages) - _MOST_WARNINGS:,} more warnings are in the result's `warnings`. "
+            "`notices` (--notices) gives them all as a table.",
         )

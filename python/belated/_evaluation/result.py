@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from .._base.arguments import check_whole
-from .._base.notices import HoldsWarnings
+from .._base.notices import HoldsWarnings, Notice
 from .._base.text import counted, notebook_html, readable
 from .._data.groups import Groups
+from .._engine.dispatch import NO_NOWCAST
 from .scores import COVERED, pit_density
 
 Split = str | Mapping[Any, tuple[Any, Any]] | None
@@ -94,6 +95,17 @@ class Backtest(HoldsWarnings):
         from .._output.plots.backtest import plot_backtest
 
         return plot_backtest(self, kind, by, groups, horizon, ax)
+
+    def _all_notices(self) -> list[Notice]:
+        """A nowcast that failed for all its groups gave no warnings, and is only in `failures`."""
+        notices = super()._all_notices()
+        told = {
+            each.message.partition(NO_NOWCAST)[0] for each in notices if each.code == "no-nowcast"
+        }
+        for model, now, reason in self.failures[["model", "now", "reason"]].to_numpy():
+            if (run := f"{model}, {now.date()}: ") not in told:
+                notices.append(Notice("no-nowcast", f"{run}{NO_NOWCAST} {reason}"))
+        return notices
 
     def _keys(self, by: str | Sequence[str]) -> list[str]:
         known = ["model", "horizon", "now", "reference_date", *self._group_columns]

@@ -124,7 +124,9 @@ def _fit(data: Data, settings: Settings, request: Request, level: float) -> Seas
     failures = {**data.failures, **failures_of(wanted, fits)}
     notices = failure_notices("no-season", "It has no season.", failures)
     for key, part in parts.items():
-        notices += [Notice(*doubt, key) for doubt in doubts(part, settings, data.clock)]
+        notices += [
+            Notice(each.code, each.message, key) for each in doubts(part, settings, data.clock)
+        ]
     return Season(
         _groups=data.groups,
         level=level,
@@ -133,6 +135,6 @@ def _fit(data: Data, settings: Settings, request: Request, level: float) -> Seas
         _clock=data.clock,
         _draws=request.draws,
         _threads=request.threads,
-        warnings=tuple(notices),
+        warnings=(*notices, *data.notices),
         failures=failures,
     )

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from .._base.errors import DataError
 from .._base.limits import MAX_COUNT
+from .._base.notices import Notice
 from .._data.date_text import last_days
 from .._reading.dates import MISSING, read_dates
 from .._reading.numbers import read_numbers
@@ -41,6 +42,7 @@ class Data:
     series: list[Series]
     failures: Mapping[Hashable, str] = field(default_factory=dict)
     """The groups that are known to have failed already."""
+    notices: tuple[Notice, ...] = ()
 
 
 def gather(time: Any, counts: Any, exposure: Any = None, by: Any = None) -> Data:

@@ -13,7 +13,7 @@ from .._base.arguments import check_level, check_whole
 from .._base.notices import warn
 from .._base.progress import progress
 from .._core import season as core
-from .._engine.run import make_request
+from .._engine.run import make_request, raise_warnings
 from .._models.base import Request
 from .._results.nowcast import Nowcast
 from .clock import Clock, Floats, days_of
@@ -170,7 +170,9 @@ class _Study:
 
 def _read(observed: Any) -> Data:
     if isinstance(observed, Nowcast) and len(observed.groups) == 1:
-        return gather_nowcast(observed)
+        data = gather_nowcast(observed)
+        raise_warnings(data.notices)
+        return data
     if isinstance(observed, tuple | list) and len(observed) in (2, 3):
         return gather(*observed)
     raise TypeError(

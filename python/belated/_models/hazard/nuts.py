@@ -1,7 +1,7 @@
 """Exact draws by nutpie's NUTS, on the core's density, preconditioned by the Laplace fit."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from importlib.util import find_spec
 from typing import Any
@@ -10,6 +10,7 @@ import numpy as np
 
 from ... import _core
 from ..._base.errors import FitError
+from ..._base.notices import Notice
 from .fit import Floats, HazardFit
 from .options import HazardOptions
 from .problem import Problem
@@ -84,7 +85,7 @@ def sample(
         "ess_tail": _extreme(np.min, arviz.ess(trace.posterior, method="tail")),
         "divergences": int(trace.sample_stats["diverging"].sum()),
     }
-    problems = _mixing_warnings(diagnostics)
+    problems = [(each.code, each.message) for each in _mixing_warnings(diagnostics)]
     kept = np.arange(sampling.draws) * len(draws.states) // sampling.draws
     fit = HazardFit(
         method="nuts",
@@ -160,18 +161,18 @@ def _extreme(pick: Callable[[Floats], Any], statistics: Any) -> float:
     return float(pick(np.concatenate([each.to_numpy() for each in statistics.values()])))
 
 
-def _mixing_warnings(diagnostics: dict[str, float]) -> list[tuple[str, str]]:
-    found = {}
+def _mixing_warnings(diagnostics: dict[str, float]) -> Iterator[Notice]:
     if diagnostics["divergences"]:
-        found["nuts-divergences"] = (
+        yield Notice(
+            "nuts-divergences",
             f"NUTS had {diagnostics['divergences']} divergent transitions, so its draws may be "
-            "biased. Raise target_accept, or tighten the priors."
+            "biased. Raise target_accept, or tighten the priors.",
         )
     least = np.min([diagnostics["ess_bulk"], diagnostics["ess_tail"]])
     if diagnostics["r_hat"] > _LARGEST_R_HAT or not least >= _LEAST_ESS:
-        found["nuts-not-mixed"] = (
+        yield Notice(
+            "nuts-not-mixed",
             f"The NUTS chains have not mixed well: R-hat is up to {diagnostics['r_hat']:.3f} and "
             f"ESS down to {least:.0f}, against limits of {_LARGEST_R_HAT} and {_LEAST_ESS}. Raise "
-            "samples."
+            "samples.",
         )
-    return list(found.items())
