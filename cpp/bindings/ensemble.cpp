@@ -28,7 +28,12 @@ void bind_ensemble(py::module_& module) {
         std::vector<Ensemble::Member> members;
         for (const auto& [name, model] : named) members.push_back({name, model});
         return Ensemble(std::move(members));
-      }));
+      }))
+      .def_static("anchored", [](const std::string& second_name, std::shared_ptr<Model> second,
+                                 const std::string& anchor_name, std::shared_ptr<Model> anchor) {
+        return Ensemble::anchored({second_name, std::move(second)},
+                                  {anchor_name, std::move(anchor)});
+      });
 
   py::class_<EnsembleFit, Fit, py::smart_holder>(module, "EnsembleFit")
       .def_readonly("weights", &EnsembleFit::weights)

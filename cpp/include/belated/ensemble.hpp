@@ -6,7 +6,7 @@
 
 #include "belated/model.hpp"
 
-// Several models, weighted by how they did on this triangle's recent dates: docs/ensemble.md.
+// Several models combined into one nowcast: docs/ensemble.md.
 namespace belated {
 
 struct EnsembleFit : Fit {
@@ -27,7 +27,11 @@ class Ensemble final : public Model {
 
   // Additive and ChainLadder: the default nowcast.
   Ensemble();
+  // Weighted by how they did on this triangle's recent dates.
   explicit Ensemble(std::vector<Member> members);
+  // The default's rule, for its two members with other options. The anchor must take its intervals
+  // from its own past errors, and the other member can move them only so far.
+  static Ensemble anchored(Member second, Member anchor);
 
   // The result's fit is an EnsembleFit. It forecasts as far as all members do.
   Nowcast nowcast(const Triangle& triangle, const Sampling& sampling) const override;
@@ -38,6 +42,7 @@ class Ensemble final : public Model {
 
  private:
   std::vector<Member> members_;
+  bool anchored_ = false;
 };
 
 }  // namespace belated

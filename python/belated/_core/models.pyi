@@ -80,6 +80,10 @@ class ChainLadderFit(Fit):
 
 class Ensemble(Model):
     def __init__(self, members: list[tuple[str, Model]], /) -> None: ...
+    @staticmethod
+    def anchored(
+        second_name: str, second: Model, anchor_name: str, anchor: Model, /
+    ) -> Ensemble: ...
 
 class EnsembleFit(Fit):
     weights: NDArray[np.float64]

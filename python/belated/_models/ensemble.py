@@ -55,9 +55,12 @@ class Ensemble(Model):
         return any(model._fits_groups_together() for model in self._members.values())
 
     def _compile(self, triangle: Triangle, request: Request) -> _core.Model:
-        return _core.models.Ensemble(
-            [(name, _compiled(model, triangle, request)) for name, model in self._members.items()]
-        )
+        members = [
+            (name, _compiled(each, triangle, request)) for name, each in self._members.items()
+        ]
+        if [type(each) for each in self._members.values()] == [Additive, ChainLadder]:
+            return _core.models.Ensemble.anchored(*members[0], *members[1])
+        return _core.models.Ensemble(members)
 
     def _describe(self, fit: _core.Fit, triangle: Triangle) -> EnsembleFit:
         assert isinstance(fit, _core.models.EnsembleFit)

@@ -4,8 +4,9 @@
 #include <cmath>
 #include <utility>
 
-#include "data/outages.hpp"
+#include "data/plausibility.hpp"
 #include "data/window.hpp"
+#include "development/releases.hpp"
 #include "models/additive/terms.hpp"
 #include "regression/sampler.hpp"
 #include "support/checks.hpp"
@@ -16,23 +17,34 @@ namespace {
 constexpr int max_iterations = 100;
 constexpr Index longest_forecast = 366;
 
-// Bands of delays: 0, 1, 2-3, 4-7 and so on.
-Index band_of(Index delay) {
-  Index band = 0;
-  for (; delay > 0; delay /= 2) ++band;
-  return band;
+// Delays that share a theta: 0, 1, 2-3, 4-7 and so on.
+Index theta_class(Index delay) {
+  Index number = 0;
+  for (; delay > 0; delay /= 2) ++number;
+  return number;
 }
 
-Index band_start(Index band) { return (Index{1} << band) / 2; }
+// The cells of one date and one band of delays that are in the same state, taken as one.
+struct PooledCells {
+  double count = 0, exposure = 0;
+  Index middle = 0;  // Their mean delay.
+};
+
+// Twice a long max_delay would be mostly complete dates, which cost much and add little.
+Index window_of(const Triangle& triangle, std::optional<Index> asked) {
+  const Index usual = usual_window(triangle, asked);
+  return asked ? usual
+               : std::min(usual, triangle.max_delay() + additive_constants.longest_unpooled);
+}
 
 // The model of one window, from its cells to its draws.
 class Problem {
  public:
   Problem(const Triangle& window, Index first_date, const AdditiveOptions& options,
-          Warnings warnings)
+          const std::vector<Release>& releases)
       : window_(window),
         cells_(
-            with_forecast(cells_around_outages(window, warnings), options.forecast, window.step())),
+            with_forecast(cells_to_learn_from(window, releases), options.forecast, window.step())),
         offsets_(log_exposures(cells_)),
         covariates_(
             covariates_from(options.covariates, first_date, cells_.rows(), window.max_delay())),
@@ -62,10 +74,13 @@ class Problem {
   Table<double> draw(Index first_date, const Sampling& sampling, Warnings warnings) {
     PendingCells pending;
     for (Index date = first_date; date < cells_.rows(); ++date) {
-      for (Index delay = 0; delay < cells_.cols(); ++delay) {
-        if (cells_(date, delay) != Cell::pending) continue;
-        layout_.add_cell(pending.cells, date, delay);
-        pending.end_cell(log_means_(date, delay), regression_.state().thetas[band_of(delay)]);
+      for (std::size_t band = 0; band + 1 < layout_.band_starts.size(); ++band) {
+        const PooledCells pool = pooled(date, band, Cell::pending);
+        if (pool.exposure == 0) continue;
+        layout_.add_cell(pending.cells, date, pool.middle);
+        pending.end_cell(
+            log_means_(date, pool.middle) - offsets_(date, pool.middle) + std::log(pool.exposure),
+            regression_.state().thetas[theta_class(layout_.band_starts[band])]);
       }
       pending.end_date();
     }
@@ -75,17 +90,34 @@ class Problem {
   }
 
  private:
-  // Gathers the observed cells, band by band, and returns their rows of the design.
+  PooledCells pooled(Index date, std::size_t band, Cell state) const {
+    PooledCells pool;
+    Index cells = 0, delays = 0;
+    for (Index delay = layout_.band_starts[band]; delay < layout_.band_starts[band + 1]; ++delay) {
+      if (cells_(date, delay) != state) continue;
+      if (state == Cell::observed) pool.count += window_.counts()(date, delay);
+      pool.exposure += offsets_(date, delay) == 0 ? 1 : std::exp(offsets_(date, delay));
+      delays += delay;
+      ++cells;
+    }
+    if (cells > 0) pool.middle = delays / cells;
+    return pool;
+  }
+
+  // Gathers the observed cells, theta by theta, and returns their rows of the design.
   SparseRows observe() {
     SparseRows rows;
-    for (Index delay = 0; delay < cells_.cols(); ++delay) {
-      for (Index date = 0; date + delay < window_.dates(); ++date) {
-        if (cells_(date, delay) != Cell::observed) continue;
-        observations_.add(window_.counts()(date, delay), offsets_(date, delay));
-        layout_.add_cell(rows, date, delay);
+    const std::vector<Index>& starts = layout_.band_starts;
+    for (std::size_t band = 0; band + 1 < starts.size(); ++band) {
+      for (Index date = 0; date + starts[band] < window_.dates(); ++date) {
+        const PooledCells pool = pooled(date, band, Cell::observed);
+        if (pool.exposure == 0) continue;
+        observations_.add(pool.count, std::log(pool.exposure));
+        layout_.add_cell(rows, date, pool.middle);
         rows.end_row();
       }
-      if (delay + 1 < cells_.cols() && band_of(delay + 1) == band_of(delay)) continue;
+      if (band + 2 < starts.size() && theta_class(starts[band + 1]) == theta_class(starts[band]))
+        continue;
       observations_.end_class();
       while (rows.rows() < observations_.size()) rows.end_row();
     }
@@ -108,8 +140,10 @@ class Problem {
     found.terms = terms_.names;
     found.deviations = marginal_.deviations();
     found.thetas = regression_.state().thetas;
-    for (Index band = 0; band < found.thetas.size(); ++band)
-      found.band_starts.push_back(band_start(band));
+    for (const Index start : layout_.band_starts) {
+      const bool first = theta_class(start) == static_cast<Index>(found.band_starts.size());
+      if (first && start < cells_.cols()) found.band_starts.push_back(start);
+    }
     found.edf = marginal_.edf();
     found.log_likelihood = regression_.log_likelihood();
     found.iterations = regression_.iterations();
@@ -131,8 +165,9 @@ class Problem {
     };
     for (Index date = 0; date < logs.rows(); ++date) {
       for (Index delay = 0; delay < logs.cols(); ++delay) {
-        logs(date, delay) -= own(layout_.level, layout_.trend, date) +
-                             own(layout_.report, layout_.pace, date + delay);
+        logs(date, delay) -= own(layout_.level, layout_.trend, date);
+        if (layout_.pooled(delay)) continue;
+        logs(date, delay) -= own(layout_.report, layout_.pace, date + delay);
         const auto pair = static_cast<std::size_t>(7 * delay + window_.weekday(date));
         if (pair < layout_.weekday_by_delay.size())
           logs(date, delay) -= coefficients_[layout_.weekday_by_delay[pair]];
@@ -196,13 +231,16 @@ Nowcast Additive::run(const Triangle& triangle, const Sampling& sampling,
   Nowcast result = reported_only(triangle, first_drawn_date(triangle, sampling), sampling.draws,
                                  options_.forecast);
   const Triangle window =
-      counts_to_fit(triangle, usual_window(triangle, options_.window), Warnings(result));
+      counts_to_fit(triangle, window_of(triangle, options_.window), Warnings(result));
   fit->first_date = triangle.dates() - window.dates();
 
-  Problem problem(window, fit->first_date, options_, Warnings(result));
+  const std::vector<Release> releases = screen_releases(triangle, sampling.cancel);
+  warn_of_releases(triangle, releases, Warnings(result));
+  Problem problem(window, fit->first_date, options_, releases);
   problem.fit(*fit, borrowed, sampling.cancel);
   if (!fit->converged) Warnings(result).add("not-converged", not_converged(max_iterations));
   result.draws += problem.draw(result.first_date - fit->first_date, sampling, Warnings(result));
+  warn_if_implausible(triangle, result);
   result.fit = fit;
   return result;
 }

@@ -7,8 +7,17 @@
 namespace belated {
 namespace {
 
-// The delays that have an effect for each reference weekday.
-constexpr Index short_delays = 4;
+// Whole weeks, in which the weekdays' effects cancel.
+std::vector<Index> delay_bands(Index single_delays, Index max_delay) {
+  std::vector<Index> starts = {0};
+  while (starts.back() <= max_delay) {
+    const Index start = starts.back();
+    const double weeks = std::round(additive_constants.band_width * static_cast<double>(start) / 7);
+    const Index width = start < single_delays ? 1 : 7 * static_cast<Index>(weeks);
+    starts.push_back(std::min(start + width, max_delay + 1));
+  }
+  return starts;
+}
 
 // Each delay's average count, carried on where none has been seen.
 Eigen::ArrayXd mean_counts(const Triangle& window) {
@@ -53,11 +62,11 @@ DelayKnots::DelayKnots(Index max_delay, double spacing) : positions{0} {
 }
 
 Layout::Layout(const Triangle& window, Index dates, bool weekdays, Index covariates)
-    : shape_knots(window.max_delay(), 0.35),
-      drift_knots(window.max_delay(), 0.9),
+    : shape_knots(window.max_delay(), additive_constants.curve_spacing),
+      drift_knots(window.max_delay(), additive_constants.drift_spacing),
       window_(window),
       dates_(dates),
-      knot_spacing_(window.step() == Step::day ? 7 : 3),
+      knot_spacing_(static_cast<Index>(additive_constants.time_spacing(window.step()))),
       knots_(std::max<Index>(2, (dates - 2) / knot_spacing_ + 2)),
       loadings_(tilt_loadings(window)) {
   // In order of time, coefficients meet only their neighbours, and the normal matrix is banded.
@@ -68,8 +77,11 @@ Layout::Layout(const Triangle& window, Index dates, bool weekdays, Index covaria
     for (Index k = 0; k < count * each; ++k)
       dated.emplace_back(first + k / each * spacing, &columns[k]);
   };
-  const Index delays = window.max_delay() + 1,
-              first_knot = dates - 1 - (knots_ - 1) * knot_spacing_;
+  const Index delays = window.max_delay() > additive_constants.longest_unpooled
+                           ? additive_constants.single_delays
+                           : window.max_delay() + 1;
+  band_starts = delay_bands(delays, window.max_delay());
+  const Index first_knot = dates - 1 - (knots_ - 1) * knot_spacing_;
   for (Columns* columns : {&level, &trend}) add_dated(*columns, dates, 0, 1, 1);
   // A report date meets the reference dates up to max_delay before it, so it sits amid them.
   for (Columns* columns : {&report, &pace, &tilt})
@@ -89,7 +101,7 @@ Layout::Layout(const Triangle& window, Index dates, bool weekdays, Index covaria
   add_undated(shape, shape_knots.size());
   add_undated(reference_weekday, days);
   add_undated(report_weekday, days);
-  add_undated(weekday_by_delay, days * std::min(delays, short_delays));
+  add_undated(weekday_by_delay, days * std::min(delays, additive_constants.short_delays));
   add_undated(effects, covariates);
 }
 
@@ -103,10 +115,16 @@ Between Layout::between_knots(Index date) const {
 
 void Layout::add_cell(SparseRows& rows, Index date, Index lag) const {
   rows.add(level[date], 1);
-  rows.add(delay[lag], 1);
-  rows.add(report[date + lag], 1);
-  rows.add(tilt[date + lag], loadings_[lag]);
-  if (!weekday_by_delay.empty() && lag < short_delays) {
+  if (pooled(lag)) {
+    const Between at = shape_knots.delays[lag];
+    rows.add(shape[at.left], 1 - at.share);
+    rows.add(shape[at.left + 1], at.share);
+  } else {
+    rows.add(delay[lag], 1);
+    rows.add(report[date + lag], 1);
+    rows.add(tilt[date + lag], loadings_[lag]);
+  }
+  if (!weekday_by_delay.empty() && lag < additive_constants.short_delays) {
     rows.add(weekday_by_delay[7 * lag + window_.weekday(date)], 1);
   }
   const Between time = between_knots(date), across = drift_knots.delays[lag];
@@ -122,7 +140,10 @@ Eigen::VectorXd Layout::starting_coefficients() const {
   Eigen::VectorXd start = Eigen::VectorXd::Zero(size_);
   const Eigen::ArrayXd means = mean_counts(window_);
   const double centre = means.log().mean();
-  for (Index lag = 0; lag < means.size(); ++lag) start[delay[lag]] = std::log(means[lag]) - centre;
+  for (Index lag = 0; lag < means.size(); ++lag) {
+    start[pooled(lag) ? shape[shape_knots.delays[lag].left + 1] : delay[lag]] =
+        std::log(means[lag]) - centre;
+  }
   for (Index date = 0; date < dates_; ++date) {
     const Index row = std::min(date, window_.dates() - 1);
     const double usual = means.head(std::min(means.size(), window_.dates() - row)).sum();

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "belated/triangle.hpp"
+#include "models/additive/constants.hpp"
 #include "numeric/algebra/sparse_rows.hpp"
 
 namespace belated {
@@ -26,7 +27,9 @@ struct DelayKnots {
 //
 //   level(t) + delay(d) + report(t + d) + tilt(t + d) × loading(d) + drift(t, d) + weekday(t, d)
 //
-// The other coefficients enter through the priors of these alone, which keeps the design sparse.
+// For a pooled delay it is level(t) + shape(d) + drift(t, d): with no terms by report date, the
+// band of the normal matrix stays narrow. The other coefficients enter through the priors of these
+// alone, which keeps the design sparse.
 class Layout {
  public:
   // The column of each of a term's coefficients.
@@ -45,12 +48,17 @@ class Layout {
   // From the margins of the triangle.
   Eigen::VectorXd starting_coefficients() const;
 
+  // Whether this delay has no coefficient of its own.
+  bool pooled(Index lag) const { return lag >= static_cast<Index>(delay.size()); }
+
+  // The first delay of each band, and then max_delay + 1. A delay that is not pooled is a band.
+  std::vector<Index> band_starts;
   const DelayKnots shape_knots, drift_knots;
   Columns level, trend;        // By reference date.
   Columns report, pace, tilt;  // By report date, up to the last cell's.
   Columns growth;              // By knot in time.
   Columns drift;               // By knot in time, then knot in delay.
-  Columns delay, shape;        // By delay, and by knot in delay.
+  Columns delay, shape;        // By delay that is not pooled, and by knot in delay.
   Columns reference_weekday, report_weekday;
   Columns weekday_by_delay;  // By short delay, then reference weekday.
   Columns effects;           // Covariates by reference date, then by report date.

@@ -39,19 +39,18 @@ void subtract(SparseRows& rows, const Columns& columns, Between at, double weigh
 class Builder {
  public:
   Builder(const Layout& layout, const Triangle& window, const Covariates& covariates)
-      : layout_(layout),
-        window_(window),
-        covariates_(covariates),
-        daily_(window.step() == Step::day) {}
+      : layout_(layout), window_(window), covariates_(covariates) {}
 
   Terms build() {
     add_reference_dates();
     add_report_dates();
     add_delays();
     add_drift();
-    estimate("reference weekday", {0.2, 5}, independent(layout_.reference_weekday));
-    estimate("report weekday", {0.5, 5}, independent(layout_.report_weekday));
-    estimate("weekday by delay", {0.2, 5}, independent(layout_.weekday_by_delay));
+    estimate("reference weekday", constants_.reference_weekday,
+             independent(layout_.reference_weekday));
+    estimate("report weekday", constants_.report_weekday, independent(layout_.report_weekday));
+    estimate("weekday by delay", constants_.weekday_by_delay,
+             independent(layout_.weekday_by_delay));
     for (const Index column : layout_.effects) fix({{column, 1}}, 0, 1);
     terms_.penalties.push_back(std::move(fixed_));
     return std::move(terms_);
@@ -98,31 +97,34 @@ class Builder {
       subtract(steps, layout_.growth, layout_.between_knots(date));
       steps.end_row();
     }
-    const double scale = daily_ ? 1 : 2;
-    estimate("trend", {0.06 * scale, 5}, std::move(steps));
-    // A firm prior: a sudden start of reporting must not pass for explosive growth.
-    estimate("growth", {0.015 * scale, 20},
-             autoregression(layout_.growth, count(layout_.growth), 0.5));
-    estimate("reference date", {0.07, 5},
+    const auto scaled = [&](DeviationPrior prior) {
+      prior.deviation *= constants_.step_scale(window_.step());
+      return prior;
+    };
+    estimate("trend", scaled(constants_.trend), std::move(steps));
+    estimate("growth", scaled(constants_.growth),
+             autoregression(layout_.growth, count(layout_.growth), constants_.growth_persistence));
+    estimate("reference date", constants_.reference_date,
              shocks(layout_.level, layout_.trend, layout_.reference_weekday,
                     covariates_.by_reference, 0));
     const double mean =
         (window_.counts().sum() + 0.5) / static_cast<double>(window_.counts().size());
-    fix({{layout_.trend[0], 1}}, std::log(mean), 10);
+    fix({{layout_.trend[0], 1}}, std::log(mean), constants_.first_level_deviation);
   }
 
   void add_report_dates() {
     const Columns& pace = layout_.pace;
-    const double persistence = daily_ ? 0.98 : 0.8;
-    estimate("pace", {0.05, 5}, autoregression(pace, window_.dates(), persistence));
+    const double persistence = constants_.pace_persistence(window_.step());
+    estimate("pace", constants_.pace, autoregression(pace, window_.dates(), persistence));
     // However wildly the pace has changed, future changes only move cases between report dates.
-    // They cannot multiply the total, so they get a small deviation of their own.
+    // They cannot multiply the total, so they keep the prior's small deviation.
     for (Index date = window_.dates(); date < count(pace); ++date) {
-      fix({{pace[date], 1}, {pace[date - 1], -persistence}}, 0, 0.05);
+      fix({{pace[date], 1}, {pace[date - 1], -persistence}}, 0, constants_.pace.deviation);
     }
-    estimate("tilt", {0.1, 5},
-             autoregression(layout_.tilt, count(layout_.tilt), daily_ ? 0.9 : 0.6));
-    estimate("report date", {0.15, 5},
+    estimate("tilt", constants_.tilt,
+             autoregression(layout_.tilt, count(layout_.tilt),
+                            constants_.tilt_persistence(window_.step())));
+    estimate("report date", constants_.report_date,
              shocks(layout_.report, pace, layout_.report_weekday, covariates_.by_report,
                     covariates_.by_reference.cols()));
   }
@@ -134,7 +136,7 @@ class Builder {
     const Columns& shape = layout_.shape;
     SparseRows departures, bends;
     for (Index delay = 0; delay < count(layout_.delay); ++delay) {
-      const double weight = std::pow(static_cast<double>(delay + 1), 0.25);
+      const double weight = std::pow(static_cast<double>(delay + 1), constants_.delay_shrinkage);
       departures.add(layout_.delay[delay], weight);
       subtract(departures, shape, layout_.shape_knots.delays[delay], weight);
       departures.end_row();
@@ -150,12 +152,13 @@ class Builder {
       bends.end_row();
       usual_bends.push_back(-root_width);
     }
-    estimate("delay", {0.2, 5}, std::move(departures));
-    estimate("delay curve", {1, 5}, std::move(bends), std::move(usual_bends));
+    estimate("delay", constants_.delay, std::move(departures));
+    estimate("delay curve", constants_.delay_curve, std::move(bends), std::move(usual_bends));
 
     const Index last = count(shape) - 1;
     const double per_width = 1 / (at[last] - at[last - 1]);
-    fix({{shape[last], per_width}, {shape[last - 1], -per_width}}, -3, 2);
+    fix({{shape[last], per_width}, {shape[last - 1], -per_width}}, constants_.last_slope,
+        constants_.last_slope_deviation);
     // The trend carries the overall level.
     std::vector<std::pair<Index, double>> mean;
     for (const Index column : shape)
@@ -171,14 +174,15 @@ class Builder {
       steps.add(layout_.drift[k - knots], -1);
       steps.end_row();
     }
-    estimate("drift", {0.1, 5}, std::move(steps));
-    for (Index k = 0; k < knots; ++k) fix({{layout_.drift[k], 1}}, 0, 0.2);
+    estimate("drift", constants_.drift, std::move(steps));
+    for (Index k = 0; k < knots; ++k)
+      fix({{layout_.drift[k], 1}}, 0, constants_.first_drift_deviation);
   }
 
   const Layout& layout_;
   const Triangle& window_;
   const Covariates& covariates_;
-  bool daily_;
+  const AdditiveConstants& constants_ = additive_constants;
   Terms terms_;
   Penalty fixed_;
 };

@@ -1,51 +1,37 @@
 #include "belated/chain_ladder.hpp"
 
 #include <algorithm>
-#include <cmath>
-#include <limits>
 #include <utility>
 
-#include "data/outages.hpp"
+#include "data/plausibility.hpp"
 #include "data/window.hpp"
-#include "models/chain_ladder/past_errors.hpp"
-#include "numeric/random/block_random.hpp"
+#include "development/releases.hpp"
+#include "models/chain_ladder/dependence.hpp"
 #include "numeric/random/ranks.hpp"
 #include "support/checks.hpp"
 
 namespace belated {
 namespace {
 
-// Beyond this coefficient of variation, the cube of a normal variate is no longer like a gamma one.
-constexpr double largest_spread = 1.2;
-// Nothing is learnt from the errors of the very first projections.
-constexpr Index least_history = 3;
-
-// The net number of cases to come, in no particular order. The gross flow varies with `spread`, and
-// taking twice the withdrawals off it leaves the net flow, which may be negative.
-Eigen::ArrayXd draw_net_flow(double additions, double withdrawals, double spread, Index draws,
-                             BlockRandom& random) {
-  constexpr double poisson = std::numeric_limits<double>::infinity();
-  Eigen::ArrayXd normals(draws), counts(draws);
-  random.normals(draws, normals.data());
-  const Eigen::ArrayXd net =
-      (additions + withdrawals) * (1 - spread * spread / 9 + normals * spread / 3).max(0.0).cube() -
-      2 * withdrawals;
-  const Eigen::ArrayXd sizes = net.abs();
-  random.negative_binomials(sizes.data(), poisson, draws, counts.data());
-  return (net < 0).select(-counts, counts);
-}
-
-void describe(ChainLadderFit& fit, const Triangle& triangle, const Projection& projection) {
-  const Index horizons = projection.additions.rows();
-  fit.first_date = triangle.dates() - horizons;
-  fit.expected = triangle.counts().bottomRows(horizons) +
-                 (projection.additions - projection.withdrawals).colwise().reverse();
+// Date x delay, for the incomplete dates: the net reports, as observed or else as projected.
+Table<double> expected_reports(const Triangle& triangle, const Projection& projection) {
+  Table<double> reports = triangle.counts().bottomRows(projection.horizons());
+  for (Index horizon = 0; horizon < projection.horizons(); ++horizon) {
+    const Projection::Date& date = projection.at(horizon);
+    Index heard = date.progress.heard;
+    for (Index delay = horizon + 1; delay <= date.last_delay; ++delay) {
+      if (triangle.cells()(triangle.dates() - 1 - horizon, delay) == Cell::closed) continue;
+      reports(reports.rows() - 1 - horizon, delay) = projection.flow(date, heard, delay).net();
+      heard = delay;
+    }
+  }
+  return reports;
 }
 
 }  // namespace
 
 double ChainLadderFit::calibration() const {
-  return static_cast<double>(past_nowcasts) / PastErrors::oldest;
+  return static_cast<double>(past_nowcasts) / PastProjections::oldest;
 }
 
 ChainLadder::ChainLadder(ChainLadderOptions options) : options_(std::move(options)) {
@@ -55,41 +41,42 @@ ChainLadder::ChainLadder(ChainLadderOptions options) : options_(std::move(option
 
 Nowcast ChainLadder::nowcast(const Triangle& triangle, const Sampling& sampling) const {
   validate(sampling);
-  const auto memory =
-      static_cast<Index>(4 * Development::lasting_half_life(triangle.step(), options_.half_life));
-  const Triangle window = triangle.tail(std::min(triangle.dates(), triangle.max_delay() + memory));
+  const LadderConstants constants;
+  const Triangle window =
+      triangle.tail(Development::memory(triangle, options_.half_life, constants));
   Nowcast result = reported_only(triangle, first_drawn_date(triangle, sampling), sampling.draws);
   warn_if_sparse(window.tail(usual_window(window, std::nullopt)), Warnings(result));
-  const Table<Cell> cells = cells_around_outages(window, Warnings(result));
-  auto fit = std::make_shared<ChainLadderFit>();
 
-  Development development(window, cells, options_.half_life, options_.weekdays);
-  PastErrors errors(std::min(window.max_delay(), window.dates()));
-  for (Index age = window.dates() - 1; age > 0; --age) {
+  Development development(window, options_.half_life, options_.weekdays, constants);
+  PastProjections past(window.step(), constants);
+  for (Index age = window.dates(); age > 0; --age) {
     stop_if_cancelled(sampling.cancel);
+    if (age <= PastProjections::oldest) past.keep(development);
     development.advance();
-    if (age > PastErrors::oldest || development.now() < least_history) continue;
-    errors.add(development, project(development));
-    ++fit->past_nowcasts;
   }
-  development.advance();
-  const Projection projection = project(development);
-  fit->spread = (errors.variances() + projection.uncertainty).cwiseSqrt().cwiseMin(largest_spread);
-  describe(*fit, triangle, projection);
+  warn_of_releases(triangle, development.releases(), Warnings(result));
+  const Projection& projection = development.projection();
+  auto fit = std::make_shared<ChainLadderFit>();
+  fit->first_date = triangle.dates() - projection.horizons();
+  fit->expected = expected_reports(window, projection);
+  fit->spread.resize(projection.horizons());
+  fit->past_nowcasts = past.size();
 
-  const Index horizons = result.draws.rows();
-  const Table<double> scores = errors.scores(horizons, sampling);
-  BlockRandom random{Random(sampling.seed, sampling.stream, Purpose::ladder_counts)};
-  for (Index horizon = 0; horizon < horizons; ++horizon) {
+  const QuasiRandom points(sampling.draws,
+                           Random(sampling.seed, sampling.stream, Purpose::ladder_counts));
+  Dependence dependence(sampling, constants);
+  for (Index horizon = 0; horizon < projection.horizons(); ++horizon) {
     stop_if_cancelled(sampling.cancel);
-    double* row = result.draws.row(horizons - 1 - horizon).data();
-    Eigen::ArrayXd finals = draw_net_flow(projection.additions.row(horizon).sum(),
-                                          projection.withdrawals.row(horizon).sum(),
-                                          fit->spread[horizon], sampling.draws, random);
-    finals = (finals + row[0]).max(std::min(row[0], 0.0));
-    sort_counts(finals.data(), sampling.draws);
-    arrange_by_rank(finals.data(), scores.row(horizon).data(), sampling.draws, row);
+    const std::vector<PastError> errors =
+        past.errors(development, projection.at(horizon).progress.heard);
+    const Outlook outlook = outlook_of(window, projection, horizon, errors, constants);
+    fit->spread[horizon] = outlook.spread;
+    if (horizon >= result.draws.rows()) continue;
+    double* row = result.draws.row(result.draws.rows() - 1 - horizon).data();
+    const Eigen::ArrayXd finals = sorted_finals(row[0], outlook, points, constants);
+    arrange_by_rank(finals.data(), dependence.scores(outlook, errors).data(), sampling.draws, row);
   }
+  warn_if_implausible(triangle, result);
   result.fit = fit;
   return result;
 }

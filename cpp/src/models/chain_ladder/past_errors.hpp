@@ -1,39 +1,45 @@
 #pragma once
 
+#include <deque>
 #include <vector>
 
-#include "belated/model.hpp"
-#include "models/chain_ladder/projection.hpp"
+#include "development/development.hpp"
 
 namespace belated {
 
-// How past projections compare with the reports that have come in since, whole or in part.
-class PastErrors {
+// How one past projection of one date compares with the reports that have come in since.
+struct PastError {
+  Index age;
+  Flow expected;    // Of those reports.
+  double excess;    // The net reports less the expected ones.
+  double level;     // The date's estimated final count.
+  double variance;  // The part of the squared coefficient of variation that was foreseen.
+  double weight;    // More for recent and for complete errors.
+};
+
+class PastProjections {
  public:
   // The oldest projection that counts, in steps before now.
   static constexpr Index oldest = 60;
 
-  explicit PastErrors(Index horizons) : errors_(horizons) {}
+  PastProjections(Step step, const LadderConstants& constants);
 
-  // `development` stands at the date on which it made the projection.
-  void add(const Development& development, const Projection& projection);
+  // Keeps the development's present projection, if it is one to learn from.
+  void keep(const Development& development);
+  Index size() const { return static_cast<Index>(projections_.size()); }
 
-  // By horizon: the squared coefficient of variation of the cases to come, beyond Poisson noise and
-  // the uncertainty of the level.
-  Eigen::VectorXd variances() const;
-
-  // Horizon x draw: standard normal scores that move together as the past errors did. Each draw
-  // is a random blend of the past dates. The blends depend on the seed alone, so groups that never
-  // see each other also move together just as far as their errors have.
-  Table<double> scores(Index horizons, const Sampling& sampling) const;
+  // For the dates whose latest report was at this delay.
+  std::vector<PastError> errors(const Development& development, Index heard) const;
 
  private:
-  struct Error {
-    Index age;
-    double value, noise, weight;  // `noise` is the variance that is already accounted for.
-  };
-
-  std::vector<std::vector<Error>> errors_;
+  const LadderConstants& constants_;
+  Eigen::ArrayXd recency_;  // By age.
+  std::deque<Projection> projections_;
 };
+
+// The squared coefficient of variation of a date's cases to come that follows from the uncertainty
+// of its level and of the ratios.
+double foreseen_variance(const Projection& projection, const Projection::Date& date,
+                         const LadderConstants& constants);
 
 }  // namespace belated

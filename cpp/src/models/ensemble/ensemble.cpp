@@ -5,8 +5,10 @@
 
 #include "belated/additive.hpp"
 #include "belated/chain_ladder.hpp"
+#include "data/plausibility.hpp"
 #include "data/window.hpp"
 #include "engine/outcomes.hpp"
+#include "models/ensemble/doubts.hpp"
 #include "models/ensemble/pool.hpp"
 #include "models/ensemble/weights.hpp"
 #include "numeric/random/random.hpp"
@@ -126,78 +128,79 @@ void replay_members(const Members& members, std::vector<Group> groups, const Sam
   }
 }
 
-// What every member says is about the data. Anything else is put down to the member that said it.
-void pass_on_warnings(const Members& members, GroupNowcasts& own) {
-  const auto holds = [](const std::vector<std::string>& texts, const std::string& text) {
-    return std::find(texts.begin(), texts.end(), text) != texts.end();
-  };
-  for (std::size_t k = 0; k < own.members.size(); ++k) {
-    const Nowcast& nowcast = own.nowcasts[k];
-    for (std::size_t w = 0; w < nowcast.warnings.size(); ++w) {
-      const std::string& text = nowcast.warnings[w];
-      const bool unanimous =
-          std::all_of(own.nowcasts.begin(), own.nowcasts.end(),
-                      [&](const Nowcast& each) { return holds(each.warnings, text); });
-      const std::string line =
-          unanimous ? text : sentence(members[own.members[k]].name, ": ", text);
-      if (holds(own.result.warnings, line)) continue;
-      Warnings(own.result, warning_scope(nowcast, w)).add(warning_code(nowcast, w), line);
-    }
-  }
-}
-
-Nowcast combine(const Members& members, GroupNowcasts own, const Triangle& triangle,
-                const Sampling& sampling) {
-  if (own.members.empty()) return nowcast_of(*own.first_failure);
-  pass_on_warnings(members, own);
+Pooled pool_by_scores(GroupNowcasts& own, const Sampling& sampling) {
   if (!own.scoreboard) own.scoreboard.emplace(own.triangle, own.nowcasts);
-  const Table<double> weights = own.scoreboard->weights();
-  auto fit = std::make_shared<EnsembleFit>();
-  fit->past_nowcasts = own.scoreboard->past_nowcasts();
-
-  Nowcast result = std::move(own.result);
-  result.first_date = first_drawn_date(triangle, sampling);
-  const Index skipped = result.first_date - own.nowcasts.front().first_date;
   Index dates = own.nowcasts.front().draws.rows();
   for (const Nowcast& each : own.nowcasts) dates = std::min(dates, each.draws.rows());
   std::vector<Table<double>> draws;
+  for (const Nowcast& each : own.nowcasts) draws.emplace_back(each.draws.topRows(dates));
+  const Table<double> weights = own.scoreboard->weights();
+  const Index horizons = own.triangle.dates() - own.nowcasts.front().first_date;
+  return {pool(draws, weights, horizons, sampling), weights, own.scoreboard->past_nowcasts()};
+}
+
+Nowcast combine(const Members& members, bool anchored, GroupNowcasts own, const Triangle& triangle,
+                const Sampling& sampling) {
+  if (own.members.empty()) return nowcast_of(*own.first_failure);
+  anchored &= own.members.size() == 2;
+  const Pooled pooled = anchored ? pool_on_anchor(own.nowcasts[0].draws, own.nowcasts[1].draws,
+                                                  own.triangle, sampling)
+                                 : pool_by_scores(own, sampling);
+  auto fit = std::make_shared<EnsembleFit>();
+  fit->past_nowcasts = pooled.past_dates;
   fit->members.resize(members.size());
-  fit->weights = Table<double>::Zero(weights.rows(), static_cast<Index>(members.size()));
+  fit->weights = Table<double>::Zero(pooled.weights.rows(), static_cast<Index>(members.size()));
+  std::vector<std::string> names;
   for (std::size_t k = 0; k < own.members.size(); ++k) {
     const Nowcast& each = own.nowcasts[k];
-    draws.emplace_back(each.draws.middleRows(skipped, dates - skipped));
+    names.push_back(members[own.members[k]].name);
     fit->members[own.members[k]] = each.fit;
     fit->converged &= each.fit == nullptr || each.fit->converged;
-    fit->weights.col(static_cast<Index>(own.members[k])) = weights.col(static_cast<Index>(k));
+    fit->weights.col(static_cast<Index>(own.members[k])) =
+        pooled.weights.col(static_cast<Index>(k));
   }
-  result.draws = pool(draws, weights, triangle.dates() - result.first_date, sampling);
-  add_masked_counts(result, triangle, own.triangle, 1);
+
+  Nowcast result = std::move(own.result);
+  result.first_date = first_drawn_date(triangle, sampling);
+  result.draws = pooled.draws.bottomRows(pooled.draws.rows() + own.nowcasts.front().first_date -
+                                         result.first_date);
   result.fit = fit;
+  add_masked_counts(result, triangle, own.triangle, 1);
+  pass_on_warnings(names, own.nowcasts, anchored, result);
+  warn_if_members_disagree(names, own.nowcasts, triangle, result);
+  warn_if_implausible(triangle, result);
   return result;
 }
 
-std::vector<Outcome> run_ensemble(const Members& members, const std::vector<Group>& groups,
-                                  const Sampling& sampling) {
+std::vector<Outcome> run_ensemble(const Members& members, bool anchored,
+                                  const std::vector<Group>& groups, const Sampling& sampling) {
   validate(sampling);
   require_one_shape(groups);
   std::vector<GroupNowcasts> all = run_members(members, groups, sampling);
   for (GroupNowcasts& own : all) {
-    if (own.members.size() > 1) own.scoreboard.emplace(own.triangle, own.nowcasts);
+    if (!anchored && own.members.size() > 1) own.scoreboard.emplace(own.triangle, own.nowcasts);
   }
   const Triangle& first = *groups.front().triangle;
-  for (const Index age : replay_ages(first.dates(), first.max_delay())) {
+  for (const Index age :
+       anchored ? std::vector<Index>() : replay_ages(first.dates(), first.max_delay())) {
     replay_members(members, groups, sampling, age, all);
   }
   return for_each_group(groups, sampling, [&](Index g, const Sampling& own) {
-    return combine(members, std::move(all[g]), *groups[g].triangle, own);
+    return combine(members, anchored, std::move(all[g]), *groups[g].triangle, own);
   });
 }
 
 }  // namespace
 
 Ensemble::Ensemble()
-    : members_{{"Additive", std::make_shared<Additive>()},
-               {"ChainLadder", std::make_shared<ChainLadder>()}} {}
+    : Ensemble(anchored({"Additive", std::make_shared<Additive>()},
+                        {"ChainLadder", std::make_shared<ChainLadder>()})) {}
+
+Ensemble Ensemble::anchored(Member second, Member anchor) {
+  Ensemble ensemble(Members{std::move(second), std::move(anchor)});
+  ensemble.anchored_ = true;
+  return ensemble;
+}
 
 Ensemble::Ensemble(std::vector<Member> members) : members_(std::move(members)) {
   require(!members_.empty(), "The ensemble has no members; give at least one model.");
@@ -207,7 +210,8 @@ Ensemble::Ensemble(std::vector<Member> members) : members_(std::move(members)) {
 }
 
 Nowcast Ensemble::nowcast(const Triangle& triangle, const Sampling& sampling) const {
-  return nowcast_of(std::move(run_ensemble(members_, {{&triangle, sampling.stream}}, sampling)[0]));
+  return nowcast_of(
+      std::move(run_ensemble(members_, anchored_, {{&triangle, sampling.stream}}, sampling)[0]));
 }
 
 bool Ensemble::fits_groups_together() const {
@@ -217,7 +221,7 @@ bool Ensemble::fits_groups_together() const {
 
 std::vector<Outcome> Ensemble::nowcast_groups(const std::vector<Group>& groups,
                                               const Sampling& sampling) const {
-  return fits_groups_together() ? run_ensemble(members_, groups, sampling)
+  return fits_groups_together() ? run_ensemble(members_, anchored_, groups, sampling)
                                 : Model::nowcast_groups(groups, sampling);
 }
 

@@ -17,19 +17,13 @@ constexpr Index least_dates = 4;
 constexpr std::array<double, 5> levels = {0.05, 0.25, 0.5, 0.75, 0.95};
 
 Eigen::ArrayXd sorted_draws(const Nowcast& nowcast, Index date) {
-  Eigen::ArrayXd draws = nowcast.draws.row(date - nowcast.first_date);
-  sort_counts(draws.data(), draws.size());
-  return draws;
-}
-
-double quantile(const Eigen::ArrayXd& sorted, double level) {
-  return sorted[quantile_rank(level, sorted.size())];
+  return sorted_row(nowcast.draws, date - nowcast.first_date);
 }
 
 double interval_score(const Eigen::ArrayXd& sorted, double truth) {
   double sum = 0;
   for (const double level : levels) {
-    const double error = quantile(sorted, level) - truth;
+    const double error = sorted_quantile(sorted, level) - truth;
     sum += 2 * ((error > 0 ? 1 : 0) - level) * error;
   }
   return sum / levels.size();
@@ -66,7 +60,8 @@ Scoreboard::Scoreboard(const Triangle& triangle, const std::vector<Nowcast>& pre
   for (Index m = 0; m < members; ++m) priors_[m] = prior_weight(present[m]);
   Eigen::ArrayXd medians(members);
   for (Index date = triangle.dates() - horizons; date < triangle.dates(); ++date) {
-    for (Index m = 0; m < members; ++m) medians[m] = quantile(sorted_draws(present[m], date), 0.5);
+    for (Index m = 0; m < members; ++m)
+      medians[m] = sorted_quantile(sorted_draws(present[m], date), 0.5);
     const double consensus = average_count(
         medians, Eigen::ArrayXd::Constant(members, 1.0 / static_cast<double>(members)));
     const double reported = (std::max(truth_[date], 0.0) + 0.5) / (std::max(consensus, 0.0) + 0.5);

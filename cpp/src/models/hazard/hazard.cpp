@@ -2,26 +2,13 @@
 
 #include <utility>
 
+#include "data/plausibility.hpp"
 #include "data/window.hpp"
 #include "engine/outcomes.hpp"
 #include "models/hazard/assemble.hpp"
 #include "models/hazard/predict.hpp"
 
 namespace belated {
-namespace {
-
-// `outstanding` is date x draw, and `counts` date x delay.
-void warn_if_vague(const Table<double>& outstanding, const Table<double>& counts,
-                   Warnings warnings) {
-  constexpr double wild_factor = 100, tail_share = 0.05;
-  const double wild = wild_factor * (counts.rowwise().sum().maxCoeff() + 1);
-  if ((outstanding.array() > wild).cast<double>().rowwise().mean().maxCoeff() <= tail_share) return;
-  warnings.add("vague-nowcast",
-               "The data say little about the latest dates: the upper limit is over ", wild_factor,
-               " times the largest count so far. Tighten the priors on the delay or on growth.");
-}
-
-}  // namespace
 
 HazardDesign default_hazard_design(const HazardShape& shape) {
   HazardDesign design;
@@ -97,8 +84,7 @@ std::vector<Outcome> Hazard::nowcast_groups(const std::vector<Group>& groups,
     result.fit = fit;
     for (const auto& [code, text] : warnings)
       Warnings(result, Warnings::all_groups).add(code, text);
-    warn_if_vague(own.topRows(data.past_dates),
-                  data.counts.middleRows(g * data.dates(), data.dates()), Warnings(result));
+    warn_if_implausible(triangle, result);
     outcomes.emplace_back(std::move(result));
   }
   return outcomes;

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "data/plausibility.hpp"
 #include "data/window.hpp"
 #include "models/pspline/search.hpp"
 #include "models/pspline/surface.hpp"
@@ -144,6 +145,7 @@ Nowcast PSpline::nowcast(const Triangle& triangle, const Sampling& sampling) con
   pending.limit_means(window.counts(), Warnings(result));
   result.draws += pending.draw(
       regression.sampling_precision(design.surface_size(), least_effect_information), sampling);
+  warn_if_implausible(triangle, result);
   result.fit = fit;
   return result;
 }

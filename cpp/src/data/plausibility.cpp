@@ -1,0 +1,31 @@
+#include "data/plausibility.hpp"
+
+#include <algorithm>
+
+#include "support/warnings.hpp"
+
+namespace belated {
+
+void warn_if_implausible(const Triangle& triangle, Nowcast& result) {
+  // Multiples of the largest count of any date, for the median and for the 95% quantile. The margin
+  // keeps a handful of cases from raising an alarm.
+  constexpr double high_median = 3, high_limit = 100, margin = 20;
+  const double largest = std::max(triangle.reported().maxCoeff(), 0.0);
+  const auto past = result.draws.topRows(triangle.dates() - result.first_date).array();
+  const auto exceeds = [&](double multiple, double share) {
+    const double count = multiple * largest + margin;
+    return ((past > count).cast<double>().rowwise().mean() > share).any();
+  };
+  const auto cases = static_cast<long long>(largest);
+  if (exceeds(high_median, 0.5)) {
+    Warnings(result).add("far-above-reports", "The estimate for a recent date is over ",
+                         high_median, " times the most that has been reported for any date (",
+                         cases, "). Unless cases are growing fast, do not trust it.");
+  } else if (exceeds(high_limit, 0.05)) {
+    Warnings(result).add(
+        "vague-nowcast", "The data say little about the latest dates: an upper limit is over ",
+        high_limit, " times the most that has been reported for any date (", cases, ").");
+  }
+}
+
+}  // namespace belated

@@ -1,0 +1,194 @@
+#include "development/development.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace belated {
+namespace {
+
+constexpr Index week = 7;
+// The complete dates from which the level and the weekday pattern start.
+constexpr Index run_in = 4 * week;
+
+}  // namespace
+
+Development::Development(const Triangle& triangle, double half_life, bool weekdays,
+                         const LadderConstants& constants)
+    : triangle_(triangle),
+      constants_(constants),
+      weekdays_(weekdays && triangle.step() == Step::day ? week : 1),
+      ratios_(triangle.max_delay(), triangle.step(), weekdays_, half_life, constants),
+      progress_(triangle.dates() + 1) {
+  project(-1);
+}
+
+Index Development::memory(const Triangle& triangle, double half_life,
+                          const LadderConstants& constants) {
+  constexpr double half_lives = 5;
+  const double longest = std::max(half_life, constants.lasting_half_life(triangle.step()));
+  return std::min(triangle.dates(),
+                  triangle.max_delay() + static_cast<Index>(half_lives * longest));
+}
+
+void Development::advance() {
+  const Index report = now() + 1;
+  const Totals reports = totals(report);
+  const Release release = judge(reports, report);
+  releases_.push_back(release);
+  if (history_ > 0 || reports.gross > 0) ++history_;
+  if (reports.gross > constants_.trickle * reports.expected_gross) {
+    silence_ = 0;
+  } else if (release != Release::closed) {
+    ++silence_;
+  }
+
+  // A surprising date counts for less, whichever way it errs, and a batch for nothing.
+  const double error = std::abs(std::log((reports.late + 1) / (reports.expected_late + 1)));
+  const double usual = std::sqrt(surprise() + 1 / (reports.expected_late + 1));
+  const double weight =
+      release == Release::batch ? 0 : 1 / std::max(error / (constants_.date_limit * usual), 1.0);
+  if (!silent(report)) note_surprise(reports);
+  ratios_.age();
+  for (Index delay = 0; delay <= std::min(triangle_.max_delay(), report); ++delay) {
+    take_in(report, delay, weight);
+  }
+  project(report);
+}
+
+Development::Totals Development::totals(Index report) const {
+  Totals sums;
+  for (Index delay = 0; delay <= std::min(triangle_.max_delay(), report); ++delay) {
+    if (triangle_.cells()(report - delay, delay) != Cell::observed) continue;
+    const Projection::Date& date = projection_.at(delay - 1);
+    const Flow expected = projection_.flow(date, date.progress.heard, delay);
+    const double count = triangle_.counts()(report - delay, delay);
+    sums.gross += std::abs(count);
+    sums.expected_gross += expected.gross();
+    if (date.progress.heard < 0) continue;
+    sums.late += std::max(count, 0.0);
+    sums.expected_late += expected.additions;
+  }
+  return sums;
+}
+
+bool Development::silent(Index report) const { return report >= 0 && is_silent(releases_[report]); }
+
+Release Development::judge(const Totals& reports, Index report) const {
+  const Step step = triangle_.step();
+  const bool closed = triangle_.cells()(report, 0) == Cell::closed;
+  const bool empty = reports.expected_gross >= constants_.many_reports &&
+                     reports.gross <= constants_.trickle * reports.expected_gross &&
+                     static_cast<double>(silence_) < constants_.longest_silence(step);
+  if (closed || empty) {
+    const bool regular = step == Step::day && (report < week || silent(report - week));
+    return regular ? Release::closed : Release::missed;
+  }
+  const double ratio = (reports.late + 1) / (reports.expected_late + 1);
+  // A second batch in a row is a new pace.
+  const bool batch = ratio > constants_.batch_ratio &&
+                     std::log(ratio) > constants_.batch_deviations * std::sqrt(surprise()) &&
+                     reports.late - reports.expected_late >= constants_.many_reports &&
+                     static_cast<double>(history_) >= constants_.batch_history &&
+                     releases_.back() != Release::batch;
+  return batch ? Release::batch : Release::ordinary;
+}
+
+// How far a date's late reports have lately strayed from what was expected the step before: a
+// variance on the log scale, beyond Poisson noise.
+double Development::surprise() const {
+  return (std::max(surprises_, 0.0) + constants_.untested_surprise) / (surprise_weight_ + 1);
+}
+
+void Development::note_surprise(const Totals& reports) {
+  constexpr double telling_cases = 10, largest_square = 2;
+  const double kept = std::exp2(-1 / constants_.surprise_half_life);
+  const double size = (reports.late + reports.expected_late) / 2;
+  const double weight = size / (size + telling_cases);
+  const double error = std::log((reports.late + 1) / (reports.expected_late + 1));
+  surprises_ =
+      kept * surprises_ + weight * (std::min(error * error, largest_square) - 1 / (size + 1));
+  surprise_weight_ = kept * surprise_weight_ + weight;
+}
+
+void Development::take_in(Index report, Index delay, double weight) {
+  const Cell cell = triangle_.cells()(report - delay, delay);
+  const double count = triangle_.counts()(report - delay, delay);
+  Progress& progress = progress_[report - delay];
+  if (cell == Cell::observed) progress.count += count;
+  if (cell == Cell::closed || silent(report)) return;
+
+  const Projection::Date& date = projection_.at(delay - 1);
+  const Flow expected = projection_.flow(date, progress.heard, delay);
+  if (cell == Cell::masked) {
+    progress.masked_count += expected.net();
+    progress.masked_share += projection_.curves.flow(date.weekday, progress.heard, delay).net();
+    ++progress.masked_cells;
+  } else if (progress.heard >= 0 && progress.masked_cells <= progress.heard / 2) {
+    // Neither the largest dates nor one wild cell may decide the ratios alone.
+    const double level = date.level.count;
+    const double limit =
+        constants_.cell_limit * ((count > 0 ? expected.additions : expected.withdrawals) + 1) +
+        constants_.cell_slack * level;
+    weight *= std::pow(1 + level / constants_.full_weight_cases, -constants_.tempering) /
+              std::max(std::abs(count) / limit, 1.0);
+    const double base = std::max(date.progress.count + progress.masked_count, 0.0);
+    ratios_.learn({date.weekday, progress.heard, delay, base, count, weight}, projection_.curves);
+  }
+  progress.heard = delay;
+}
+
+// Cases that are due on a closed date at the end come too late to count.
+Index Development::last_delay(Index date, Index now) const {
+  const auto closed = [&](Index delay) {
+    if (date < triangle_.dates() && triangle_.cells()(date, delay) == Cell::closed) return true;
+    const Index ahead = date + delay - now;
+    if (triangle_.step() != Step::day || ahead <= 0) return false;
+    const Index latest = now - (week - ahead % week) % week;
+    return silent(latest) && silent(latest - week);
+  };
+  Index delay = triangle_.max_delay();
+  while (delay > progress_[date].heard && closed(delay)) --delay;
+  return delay;
+}
+
+Partial Development::partial(Index date, const Curves& curves) const {
+  const Progress& progress = progress_[date];
+  const double whole = curves.share(weekday(date), progress.heard);
+  const double share = whole - progress.masked_share;
+  if (share <= 0 || progress.masked_cells > progress.heard / 2) return {weekday(date), 0, 0, 0};
+  const double missing = std::max(1 - whole, 0.0);
+  const double pace_variance =
+      std::pow(constants_.least_ratio_error, 2) + constants_.lasting_surprise * surprise();
+  return {weekday(date), std::max(progress.count, 0.0), share,
+          constants_.ratio_noise * curves.scatter(progress.heard) +
+              pace_variance * missing * missing * (1 + constants_.small_share / share)};
+}
+
+void Development::project(Index now) {
+  // A date that is behind or ahead still gets between these multiples of its usual additions.
+  constexpr double slowest = 0.2, fastest = 5;
+  projection_.now = now;
+  projection_.history = history_;
+  projection_.curves = ratios_.curves();
+  const Curves& curves = projection_.curves;
+  const Index first = std::max<Index>(0, now - triangle_.max_delay() - run_in);
+  std::vector<Partial> partials;
+  partials.reserve(now + 2 - first);
+  for (Index date = first; date <= now + 1; ++date) partials.push_back(partial(date, curves));
+  const std::vector<Level> levels =
+      estimate_levels(partials, triangle_.step(), weekdays_, constants_);
+
+  projection_.dates.clear();
+  for (Index date = now + 1; date >= 0 && date > now - triangle_.max_delay(); --date) {
+    Projection::Date next{progress_[date], weekday(date), last_delay(date, now),
+                          levels[date - first], 1};
+    const double additions = projection_.to_come(next).additions;
+    if (additions > 0) {
+      next.pace =
+          std::clamp(1 + constants_.catch_up * next.level.shortfall / additions, slowest, fastest);
+    }
+    projection_.dates.push_back(next);
+  }
+}
+
+}  // namespace belated

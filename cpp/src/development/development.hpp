@@ -1,0 +1,72 @@
+#pragma once
+
+#include <vector>
+
+#include "development/projection.hpp"
+
+namespace belated {
+
+// What came out on one report date.
+enum class Release {
+  ordinary,
+  closed,  // Nothing, as on the same weekday before.
+  missed,  // Nothing or next to it, against the pattern. Its cases come with the next release.
+  batch,   // Far more late reports than expected.
+};
+
+inline bool is_silent(Release release) {
+  return release == Release::closed || release == Release::missed;
+}
+
+// Takes in a triangle one report date at a time, and projects the reports to come after each. So
+// every verdict and every past projection uses only what was known on its date.
+class Development {
+ public:
+  // The triangle and the constants must outlive this object.
+  Development(const Triangle& triangle, double half_life, bool weekdays,
+              const LadderConstants& constants);
+
+  // How many of the latest dates still have a bearing on the last projection.
+  static Index memory(const Triangle& triangle, double half_life, const LadderConstants& constants);
+
+  // Takes in the next report date, which becomes now.
+  void advance();
+
+  Index now() const { return projection_.now; }
+  const Projection& projection() const { return projection_; }
+  const Progress& progress(Index date) const { return progress_[date]; }
+  // By report date, up to now.
+  const std::vector<Release>& releases() const { return releases_; }
+
+ private:
+  // One report date's reports, and what the projection before it expected.
+  struct Totals {
+    double gross = 0, expected_gross = 0;
+    double late = 0, expected_late = 0;  // Additions to dates that had been heard of.
+  };
+
+  Totals totals(Index report) const;
+  Release judge(const Totals& totals, Index report) const;
+  bool silent(Index report) const;
+  double surprise() const;
+  void note_surprise(const Totals& totals);
+  void take_in(Index report, Index delay, double weight);
+  Index last_delay(Index date, Index now) const;
+  Partial partial(Index date, const Curves& curves) const;
+  void project(Index now);
+
+  Index weekday(Index date) const { return weekdays_ > 1 ? triangle_.weekday(date) : 0; }
+
+  const Triangle& triangle_;
+  const LadderConstants& constants_;
+  Index weekdays_;
+  Ratios ratios_;
+  std::vector<Progress> progress_;
+  std::vector<Release> releases_;
+  Projection projection_;
+  Index history_ = 0;  // Steps since the first report.
+  Index silence_ = 0;  // Open report dates since the last report.
+  double surprises_ = 0, surprise_weight_ = 0;
+};
+
+}  // namespace belated

@@ -1,0 +1,144 @@
+#include "development/ratios.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace belated {
+namespace {
+
+Eigen::ArrayXd running_sums(const Eigen::ArrayXd& values) {
+  Eigen::ArrayXd sums(values.size() + 1);
+  sums[0] = 0;
+  for (Index k = 0; k < values.size(); ++k) sums[k + 1] = sums[k] + values[k];
+  return sums;
+}
+
+// The sum of the values from each index on, and then 0.
+Eigen::ArrayXd remaining_sums(const Eigen::ArrayXd& values) {
+  return running_sums(values.reverse()).reverse();
+}
+
+}  // namespace
+
+Ratios::Ratios(Index max_delay, Step step, Index weekdays, double half_life,
+               const LadderConstants& constants)
+    : constants_(constants), step_(step) {
+  const auto sums = [&](double life) {
+    const Table<double> zeros = Table<double>::Zero(max_delay + 1, weekdays);
+    return Sums{zeros, zeros, std::exp2(-1 / std::max(life, half_life))};
+  };
+  recent_ = sums(half_life);
+  lasting_ = sums(constants.lasting_half_life(step));
+  by_weekday_ = sums(constants.weekday_half_life);
+  withdrawals_ = squares_ = square_weights_ = unseen_rises_ = Eigen::ArrayXd::Zero(max_delay + 1);
+  // Those of a delay distribution that thins out towards max_delay.
+  for (Index delay = 1; delay <= max_delay; ++delay) {
+    const auto d = static_cast<double>(delay);
+    unseen_rises_[delay] =
+        std::exp(-constants.unseen_decay * d / static_cast<double>(max_delay)) / d;
+  }
+}
+
+void Ratios::age() {
+  for (Sums* sums : {&recent_, &lasting_, &by_weekday_}) {
+    sums->additions *= sums->kept;
+    sums->bases *= sums->kept;
+  }
+  for (Eigen::ArrayXd* sums : {&withdrawals_, &squares_, &square_weights_}) *sums *= lasting_.kept;
+}
+
+void Ratios::learn(const Growth& growth, const Curves& curves) {
+  const auto delays = static_cast<double>(growth.to - growth.from);
+  const double expected = curves.flow(growth.weekday, growth.from, growth.to).additions;
+  double base = growth.base;
+  for (Index delay = growth.from + 1; delay <= growth.to; ++delay) {
+    const double part = growth.change > 0 && expected > 0
+                            ? curves.flow(growth.weekday, delay - 1, delay).additions / expected
+                            : 1 / delays;
+    const double change = part * growth.change;
+    const Index weekday = (growth.weekday + delay) % lasting_.bases.cols();
+    for (Sums* sums : {&recent_, &lasting_, &by_weekday_}) {
+      sums->additions(delay, weekday) += growth.weight * std::max(change, 0.0);
+      sums->bases(delay, weekday) += growth.weight * std::max(base, 0.0);
+    }
+    withdrawals_[delay] += growth.weight * std::max(-change, 0.0);
+    base += change;
+  }
+  if (growth.to == growth.from + 1) learn_scatter(growth, curves);
+}
+
+void Ratios::learn_scatter(const Growth& growth, const Curves& curves) {
+  const double factor =
+      curves.share(growth.weekday, growth.to) / curves.share(growth.weekday, growth.from);
+  const double actual = std::max(growth.base + growth.change, 0.0), expected = growth.base * factor;
+  const double size = (actual + expected) / 2 + 1, error = (actual - expected) / size;
+  const double poisson = std::abs(factor - 1) / size;
+  const double largest = std::pow(constants_.largest_ratio_error, 2);
+  const double weight = size / (size + 10) * largest / (largest + 10 * poisson);
+  squares_[growth.to] += weight * (std::min(error * error, largest + 4 * poisson) - poisson);
+  square_weights_[growth.to] += weight;
+}
+
+Table<double> Ratios::weekday_multipliers() const {
+  const auto additions = by_weekday_.additions.array(), bases = by_weekday_.bases.array();
+  if (bases.cols() == 1) return Table<double>::Ones(bases.rows(), 1);
+  const Eigen::ArrayXd ratios =
+      additions.rowwise().sum() / (bases.rowwise().sum() + constants_.unseen_cases);
+  const Table<double> expected = bases.colwise() * ratios;
+  const Eigen::Array<double, 1, Eigen::Dynamic> overall =
+      (additions.colwise().sum() + 1) / (expected.array().colwise().sum() + 1);
+  return (additions.rowwise() + constants_.weekday_cases * overall) /
+         (expected.array() + constants_.weekday_cases);
+}
+
+// Delay x weekday of the report. A change of pace partly lasts and partly passes, so each ratio
+// lies between a recent and a lasting estimate.
+Table<double> Ratios::rises() const {
+  const Index last = unseen_rises_.size() - 1;
+  Table<double> rises = weekday_multipliers();
+  const Eigen::ArrayXd lasting =
+      (lasting_.additions.array().rowwise().sum() + constants_.unseen_cases * unseen_rises_) /
+      ((lasting_.bases.array() * rises.array()).rowwise().sum() + constants_.unseen_cases);
+  const Eigen::ArrayXd recent = recent_.additions.array().rowwise().sum();
+  const Eigen::ArrayXd usual = (recent_.bases.array() * rises.array()).rowwise().sum() * lasting;
+  const Eigen::ArrayXd recent_sums = running_sums(recent), usual_sums = running_sums(usual);
+  for (Index delay = 1; delay <= last; ++delay) {
+    const auto d = static_cast<double>(delay);
+    const auto begin = static_cast<Index>(std::ceil(d / constants_.neighbourhood));
+    const Index end = std::min(last, static_cast<Index>(d * constants_.neighbourhood)) + 1;
+    const double nearby = (recent_sums[end] - recent_sums[begin] + constants_.pace_cases) /
+                          (usual_sums[end] - usual_sums[begin] + constants_.pace_cases);
+    const double pace =
+        (recent[delay] + constants_.delay_cases * nearby) / (usual[delay] + constants_.delay_cases);
+    rises.row(delay) *= lasting[delay] * std::pow(pace, constants_.pace_power(step_));
+  }
+  return rises;
+}
+
+Curves Ratios::curves() const {
+  // No delay is expected to take back more than half, and no share to vanish in rounding.
+  constexpr double least_growth = 0.5, least_share = 1e-30;
+  const Table<double> rise = rises();
+  const Eigen::ArrayXd falls = withdrawals_ / (lasting_.bases.array().rowwise().sum() + 1);
+  const Index last = rise.rows() - 1, weekdays = rise.cols();
+  Curves curves;
+  curves.shares_ = curves.gains_ = Table<double>::Zero(weekdays, last + 2);
+  for (Index weekday = 0; weekday < weekdays; ++weekday) {
+    double* shares = &curves.shares_(weekday, 1);
+    double* gains = &curves.gains_(weekday, 1);
+    shares[last] = 1;
+    for (Index delay = last, day = (weekday + last) % weekdays; delay > 0; --delay) {
+      const double growth = std::max(1 + rise(delay, day) - falls[delay], least_growth);
+      shares[delay - 1] = std::max(shares[delay] / growth, least_share);
+      gains[delay] = shares[delay - 1] * rise(delay, day);
+      day = (day == 0 ? weekdays : day) - 1;
+    }
+    gains[0] = shares[0];
+    for (Index delay = 1; delay <= last; ++delay) gains[delay] += gains[delay - 1];
+  }
+  curves.scatter_ = remaining_sums(squares_.max(0.0) / (square_weights_ + 1));
+  curves.evidence_ = remaining_sums(lasting_.additions.array().rowwise().sum() + withdrawals_);
+  return curves;
+}
+
+}  // namespace belated

@@ -1,0 +1,97 @@
+#include "development/releases.hpp"
+
+#include <algorithm>
+#include <string>
+
+#include "belated/chain_ladder.hpp"
+#include "data/calendar.hpp"
+
+namespace belated {
+namespace {
+
+// Such as "2024-03-01 and 2024-03-04", for the releases of this kind from `oldest` to `latest`
+// steps before now.
+std::string dates_of(const Triangle& triangle, const std::vector<Release>& releases, Release kind,
+                     Index oldest, Index latest) {
+  std::vector<std::string> dates;
+  for (Index age = oldest; age >= latest; --age) {
+    if (releases.rbegin()[age] == kind) dates.push_back(report_date_text(triangle, age));
+  }
+  std::string text;
+  for (std::size_t k = 0; k < dates.size(); ++k) {
+    text += (k == 0 ? "" : k + 1 < dates.size() ? ", " : " and ") + dates[k];
+  }
+  return text;
+}
+
+}  // namespace
+
+std::vector<Release> screen_releases(const Triangle& triangle, const std::atomic<bool>* cancel) {
+  const LadderConstants constants;
+  const ChainLadderOptions usual;
+  const Triangle window = triangle.tail(Development::memory(triangle, usual.half_life, constants));
+  Development development(window, usual.half_life, usual.weekdays, constants);
+  while (development.now() + 1 < window.dates()) {
+    stop_if_cancelled(cancel);
+    development.advance();
+  }
+  return development.releases();
+}
+
+void warn_of_releases(const Triangle& triangle, const std::vector<Release>& releases,
+                      Warnings warnings) {
+  // Older ones hardly touch the dates that are still changing.
+  const Index recent = std::min({triangle.step() == Step::day ? Index{14} : Index{4},
+                                 triangle.max_delay(), static_cast<Index>(releases.size())});
+  Index silent = 0;
+  while (silent < recent && is_silent(releases.rbegin()[silent])) ++silent;
+
+  std::string dates = dates_of(triangle, releases, Release::missed, silent - 1, 0);
+  if (!dates.empty()) {
+    warnings.add("missed-release", "The report of ", dates,
+                 " is missing or nearly empty, which is unusual for these data. The nowcast takes "
+                 "that as an outage, with the cases still to come.");
+  }
+  dates = dates_of(triangle, releases, Release::missed, recent - 1, silent);
+  if (!dates.empty()) {
+    warnings.add("late-release", "The report of ", dates,
+                 " was missing or nearly empty. The nowcast takes its cases to have come with the "
+                 "next report, and learns no change of pace from that.");
+  }
+  dates = dates_of(triangle, releases, Release::batch, recent - 1, 0);
+  if (!dates.empty()) {
+    warnings.add("batch", "A batch of late reports came on ", dates,
+                 ". Its cases count, but the nowcast does not expect that pace to go on.");
+  }
+}
+
+Table<Cell> cells_to_learn_from(const Triangle& triangle, const std::vector<Release>& releases) {
+  Table<Cell> cells = triangle.cells();
+  const auto release = [&](Index report) {
+    const Index age = cells.rows() - 1 - report;
+    return age >= 0 && age < static_cast<Index>(releases.size()) ? releases.rbegin()[age]
+                                                                 : Release::ordinary;
+  };
+  std::vector<Index> waiting;
+  for (Index date = 0; date < cells.rows(); ++date) {
+    waiting.clear();
+    for (Index delay = 0; delay < cells.cols(); ++delay) {
+      Cell& cell = cells(date, delay);
+      const Release kind = release(date + delay);
+      if (kind == Release::missed) {
+        cell = Cell::masked;
+        waiting.push_back(delay);
+      } else if (cell == Cell::pending) {
+        for (const Index held : waiting) cells(date, held) = Cell::pending;
+        break;
+      } else if (kind != Release::closed && cell != Cell::closed &&
+                 (kind == Release::batch || !waiting.empty())) {
+        cell = Cell::masked;
+        waiting.clear();
+      }
+    }
+  }
+  return cells;
+}
+
+}  // namespace belated

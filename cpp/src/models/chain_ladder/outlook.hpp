@@ -1,0 +1,27 @@
+#pragma once
+
+#include "models/chain_ladder/past_errors.hpp"
+#include "numeric/random/quasi_random.hpp"
+
+namespace belated {
+
+// The distribution of one date's net reports to come. They are usually near what is expected, and
+// now and then far off, through a late batch or a withdrawal.
+struct Outlook {
+  Flow expected;
+  // The coefficient of variation of the usual errors, beyond Poisson noise.
+  double spread;
+  double shift;
+  // The cases that the rare errors add or take away, for each standard deviation into the tail.
+  Flow tails;
+};
+
+// `errors` are those of past dates that had come as far as this one.
+Outlook outlook_of(const Triangle& triangle, const Projection& projection, Index horizon,
+                   const std::vector<PastError>& errors, const LadderConstants& constants);
+
+// A final count for each point, in rising order.
+Eigen::ArrayXd sorted_finals(double reported, const Outlook& outlook, const QuasiRandom& points,
+                             const LadderConstants& constants);
+
+}  // namespace belated

@@ -1,0 +1,20 @@
+#pragma once
+
+#include "development/constants.hpp"
+
+namespace belated {
+
+struct EnsembleConstants {
+  ByStep lasting_weight = {0.3, 0.2};
+  double outstanding_power = 0.4;
+  double tolerated_gap = 1;
+  double young_length = 0.6;
+  double reach = 1;
+  double young_reach = 1;
+  double span = 0.5;
+  double young_span = 0.5;
+  double wide_ratio = 2;    // fixed
+  double wide_margin = 20;  // fixed
+};
+
+}  // namespace belated
