@@ -48,7 +48,7 @@ void Development::advance() {
   const double weight =
       release == Release::batch ? 0 : 1 / std::max(error / (constants_.date_limit * usual), 1.0);
   if (!silent(report)) note_surprise(reports);
-  ratios_.age();
+  ratios_.age(std::pow(1 + 1 / (static_cast<double>(history_) + 1), -constants_.young_forgetting));
   for (Index delay = 0; delay <= std::min(triangle_.max_delay(), report); ++delay) {
     take_in(report, delay, weight);
   }

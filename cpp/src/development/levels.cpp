@@ -47,7 +47,7 @@ class LevelFilter {
         level_step_(std::pow(constants.level_step(step), 2)),
         trend_step_(std::pow(constants.trend_step(step), 2)),
         shock_(std::pow(constants.date_shock(step), 2)),
-        damping_(constants.damping(step)),
+        damping_(std::exp2(-1 / constants.trend_half_life(step))),
         level_(level),
         trend_variance_(trend_step_ * std::pow(constants.first_trend, 2)) {}
 

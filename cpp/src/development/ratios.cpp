@@ -39,12 +39,12 @@ Ratios::Ratios(Index max_delay, Step step, Index weekdays, double half_life,
   }
 }
 
-void Ratios::age() {
+void Ratios::age(double factor) {
   for (Sums* sums : {&recent_, &lasting_, &by_weekday_}) {
-    sums->additions *= sums->kept;
-    sums->bases *= sums->kept;
+    sums->additions *= factor * sums->kept;
+    sums->bases *= factor * sums->kept;
   }
-  for (Eigen::ArrayXd* sums : {&withdrawals_, &squares_, &square_weights_}) *sums *= lasting_.kept;
+  for (Eigen::ArrayXd* sums : {&withdrawals_, &squares_, &square_weights_}) *sums *= factor * lasting_.kept;
 }
 
 void Ratios::learn(const Growth& growth, const Curves& curves) {

@@ -47,7 +47,7 @@ class Ratios {
          const LadderConstants& constants);
 
   // A step has passed, so all that was learnt counts for less.
-  void age();
+  void age(double factor);
   // `curves` divides the change among the delays, if it spans several.
   void learn(const Growth& growth, const Curves& curves);
   Curves curves() const;

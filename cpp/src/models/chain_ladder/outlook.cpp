@@ -55,7 +55,6 @@ double unforeseen_variance(const std::vector<PastError>& errors, const LadderCon
     }
     variance =
         (std::max(sum, 0.0) + constants.prior_errors * usual) / (weights + constants.prior_errors);
-    shift = constants.bias * first / (weights + 5);
   }
   return variance;
 }
@@ -107,14 +106,15 @@ Outlook outlook_of(const Triangle& triangle, const Projection& projection, Index
       (date.progress.heard < horizon ? constants.silence_variance : 0);
 
   const double level = date.level.count;
-  const Flow rare = rare_errors(errors, unforeseen, constants);
+  Flow rare = rare_errors(errors, unforeseen, constants);
   const double open = std::pow(expected.additions / level, constants.openness);
   const double late = level * (constants.usual_late(step) + constants.christmas_tail * christmas) +
-                      constants.shortfall_tail * std::max(date.level.usual - level, 0.0);
+                      constants.shortfall_tail * std::max(date.level.usual - level, 0.0) + (projection.history > 0 ? constants.young_tail * std::pow(youth, constants.young_power) : 0);
   Flow tails{level * constants.late_tail(step) * rare.additions + open * late,
              level * (constants.withdrawal_tail(step) * rare.withdrawals +
                       constants.usual_withdrawal(step) *
                           std::pow(expected.withdrawals / level, constants.openness))};
+  tails.additions += constants.both_ways * level * constants.usual_withdrawal(step) * std::pow(expected.withdrawals / level, constants.openness);
   if (expected.gross() <= 0) tails = {};
   return {expected, std::min(std::sqrt(variance), constants.largest_spread), shift, tails};
 }

@@ -6,13 +6,14 @@ namespace belated {
 
 struct EnsembleConstants {
   ByStep lasting_weight = {0.3, 0.2};
-  double outstanding_power = 0.4;
+  double outstanding_power = 0.29;
   double tolerated_gap = 1;
   double young_length = 0.6;
+  double precision_power = 1.4;
   double reach = 1;
   double young_reach = 1;
-  double span = 0.5;
-  double young_span = 0.5;
+  double span = 0.29;
+  double young_span = 0.29;
   double wide_ratio = 2;    // fixed
   double wide_margin = 20;  // fixed
 };
