@@ -163,7 +163,7 @@ class Scorer:
         wis = (2 * ((errors > 0) - LEVELS) * errors).mean(axis=1)
         plain, scaled = by_task(wis), by_task(wis / np.sqrt(np.abs(self.finals) + 10))
         covered = by_task((errors[:, 0] <= 0) & (errors[:, -1] >= 0))
-        loss = np.log(plain * scaled) / 2 + 1.5 * np.maximum(0.94 - covered, 0)
+        loss = np.log(plain * scaled) / 2 + np.maximum(0.95 - covered, 0) + 2 * np.maximum(0.92 - covered, 0)
         return pd.DataFrame({"loss": loss, "wis": plain, "cover95": covered}, self.families.index)
 
 

@@ -185,7 +185,7 @@ void Development::project(Index now) {
     const double additions = projection_.to_come(next).additions;
     if (additions > 0) {
       next.pace =
-          std::clamp(1 + constants_.catch_up * next.level.shortfall / additions, slowest, fastest);
+          std::clamp(1 + constants_.catch_up(triangle_.step()) * next.level.shortfall / additions, slowest, fastest);
     }
     projection_.dates.push_back(next);
   }

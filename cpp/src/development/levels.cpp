@@ -95,12 +95,12 @@ class LevelFilter {
 
   // Series differ in how fast their level moves, and so do the phases of one series.
   void adapt(double count, double expected, double worth, double prior, double trust) {
-    constexpr double least = 0.05, most = 20;
+    constexpr double most = 20;
     const double square = std::pow(count - expected, 2) /
                           (expected / worth + prior * expected * (count + expected) / 2);
     volatility_ *=
         1 + constants_.adaptation * trust * (std::min(square, constants_.adaptation_limit) - 1);
-    volatility_ = std::clamp(volatility_, least, most);
+    volatility_ = std::clamp(volatility_, constants_.least_volatility, most);
   }
 
   const LadderConstants& constants_;

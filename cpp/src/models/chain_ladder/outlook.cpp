@@ -109,7 +109,7 @@ Outlook outlook_of(const Triangle& triangle, const Projection& projection, Index
   Flow rare = rare_errors(errors, unforeseen, constants);
   const double open = std::pow(expected.additions / level, constants.openness);
   const double late = level * (constants.usual_late(step) + constants.christmas_tail * christmas) +
-                      constants.shortfall_tail * std::max(date.level.usual - level, 0.0) + (projection.history > 0 ? constants.young_tail * std::pow(youth, constants.young_power) : 0);
+                      constants.shortfall_tail * std::max(date.level.usual - level, 0.0) + (projection.history > 0 ? constants.young_tail * youth : 0);
   Flow tails{level * constants.late_tail(step) * rare.additions + open * late,
              level * (constants.withdrawal_tail(step) * rare.withdrawals +
                       constants.usual_withdrawal(step) *
@@ -121,7 +121,7 @@ Outlook outlook_of(const Triangle& triangle, const Projection& projection, Index
 
 Eigen::ArrayXd sorted_finals(double reported, const Outlook& outlook, const QuasiRandom& points,
                              const LadderConstants& constants) {
-  const double centre = -constants.skew * outlook.spread * outlook.spread / 3;
+  const double centre = -outlook.spread * outlook.spread / 3;
   // Without withdrawals in the data, no count falls below the reported one.
   const bool may_fall = outlook.expected.withdrawals > 1e-9 * outlook.expected.additions;
   Eigen::ArrayXd finals(points.size());

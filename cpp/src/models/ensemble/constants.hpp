@@ -5,8 +5,8 @@
 namespace belated {
 
 struct EnsembleConstants {
-  ByStep lasting_weight = {0.3, 0.2};
-  double outstanding_power = 0.29;
+  ByStep lasting_weight = {0.23, 0.2};
+  double outstanding_power = 0.22;
   double tolerated_gap = 1;
   double young_length = 0.6;
   double precision_power = 1.4;
