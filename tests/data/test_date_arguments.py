@@ -23,6 +23,13 @@ def test_options_take_dates_as_files_do(given):
     assert list(as_dates("breaks", given)) == [pd.Timestamp("2024-03-31")]
 
 
+@pytest.mark.parametrize(
+    "given", ["2024", "2024-01-01T12", "2024-01-01 12", "20240101T1200", "2024-01-01T0030+0100"]
+)
+def test_options_take_the_iso_forms_that_the_first_release_took(given):
+    assert list(as_dates("holidays", [given])) == [pd.Timestamp("2024-01-01")]
+
+
 @pytest.mark.parametrize("wrong", ["03/04/2024", "soon", 3, None, pd.NaT])
 def test_the_value_that_is_no_clear_date_is_named(wrong):
     with pytest.raises(ValueError, match=f"breaks must hold dates, but one is {wrong!r}"):

@@ -122,7 +122,15 @@ def check_date(
 def as_dates(name: str, values: Any) -> pd.DatetimeIndex:
     """An argument that holds one date or several."""
     listed = values if pd.api.types.is_list_like(values) else [values]
-    return to_dates([check_date(f"{name} must hold dates, but one", each) for each in listed])
+    return to_dates([_listed_day(f"{name} must hold dates, but one", each) for each in listed])
+
+
+def _listed_day(name: str, value: object) -> int:
+    """Such an argument may be in any ISO form, even one that no file's date has, such as "2024"."""
+    if isinstance(value, str) and parse_date(value) is None:
+        stamp = pd.to_datetime(str(value), format="ISO8601", errors="coerce")
+        value = value if pd.isna(stamp) else stamp
+    return check_date(name, value)
 
 
 def last_days(days: int | Days, precision: Step) -> Days:
