@@ -35,7 +35,7 @@ void ladder_quantiles(const Triangle* triangle, const LadderConstants* constants
                       double* out) {
   static const QuasiRandom points(144, Random(1));
   const ChainLadderOptions options;
-  Development development(*triangle, options.half_life, options.weekdays, *constants);
+  Development development(*triangle, options, *constants);
   PastProjections past(triangle->step(), *constants);
   Quantiles quantiles(out, targets, levels.size());
   for (Index target = 0; target < targets; ++target) {
@@ -43,10 +43,7 @@ void ladder_quantiles(const Triangle* triangle, const LadderConstants* constants
       past.keep(development);
       development.advance();
     }
-    const Projection& projection = development.projection();
-    const Index horizon = horizons[target];
-    const auto errors = past.errors(development, projection.at(horizon).progress.heard);
-    const Outlook outlook = outlook_of(*triangle, projection, horizon, errors, *constants);
+    const Outlook outlook = outlook_of(development, past, horizons[target], *constants);
     const Eigen::ArrayXd finals = sorted_finals(reported[target], outlook, points, *constants);
     for (Index k = 0; k < levels.size(); ++k)
       quantiles(target, k) = sorted_quantile(finals, levels[k]);
@@ -54,14 +51,12 @@ void ladder_quantiles(const Triangle* triangle, const LadderConstants* constants
 }
 
 void blended_quantiles(const Triangle* triangle, const EnsembleConstants* constants, Index targets,
-                       const Index* histories, const double* reported, double* ladder,
-                       double* additive, double* out) {
+                       const Index* histories, double* ladder, double* additive, double* out) {
   const Eigen::ArrayXd scores = levels.unaryExpr(&normal_quantile);
   const Quantiles anchor(ladder, targets, levels.size()), second(additive, targets, levels.size());
   Quantiles quantiles(out, targets, levels.size());
   for (Index target = 0; target < targets; ++target) {
-    const BlendedDate date{triangle->step(), triangle->max_delay(), histories[target],
-                           reported[target]};
+    const History date{histories[target], triangle->step(), triangle->max_delay()};
     quantiles.row(target) =
         blend(anchor.row(target), second.row(target), scores, date, *constants).quantiles;
   }

@@ -9,7 +9,7 @@ moves only if those held-out scores improve. `--write` puts the new values in th
 until little moves. `--ablate` shows what is lost by switching each term off.
 
 A task's loss is the mean of the logs of two interval scores, the plain one and one on the scale of
-Poisson noise, so that a few large counts do not decide alone. Coverage under 94% adds to it.
+Poisson noise, so that a few large counts do not decide alone. Coverage under 95% adds to it.
 It needs g++ and Eigen's headers, in EIGEN_INCLUDE or /usr/include/eigen3.
 """
 
@@ -147,7 +147,7 @@ class Scorer:
             self.triangles, self.columns, self.series, self._ladder(ladder), strict=True
         ):
             tables.append(np.empty_like(anchor))
-            inputs = own["history"], own["reported"], anchor, series.additive
+            inputs = own["history"], anchor, series.additive
             self._call(
                 self.core.blended_quantiles, triangle, blend, len(anchor), *inputs, tables[-1]
             )
@@ -163,7 +163,11 @@ class Scorer:
         wis = (2 * ((errors > 0) - LEVELS) * errors).mean(axis=1)
         plain, scaled = by_task(wis), by_task(wis / np.sqrt(np.abs(self.finals) + 10))
         covered = by_task((errors[:, 0] <= 0) & (errors[:, -1] >= 0))
-        loss = np.log(plain * scaled) / 2 + np.maximum(0.95 - covered, 0) + 2 * np.maximum(0.92 - covered, 0)
+        loss = (
+            np.log(plain * scaled) / 2
+            + np.maximum(0.95 - covered, 0)
+            + 2 * np.maximum(0.92 - covered, 0)
+        )
         return pd.DataFrame({"loss": loss, "wis": plain, "cover95": covered}, self.families.index)
 
 

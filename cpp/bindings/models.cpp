@@ -79,8 +79,10 @@ void bind_additive(py::module_& module) {
 
 void bind_chain_ladder(py::module_& module) {
   py::class_<ChainLadder, Model, py::smart_holder>(module, "ChainLadder")
-      .def(py::init(
-          [](double half_life, bool weekdays) { return ChainLadder({half_life, weekdays}); }));
+      .def(py::init([](double half_life, bool weekdays, Index forecast, Eigen::VectorXd delay,
+                       double cases, double spread) {
+        return ChainLadder({half_life, weekdays, forecast, std::move(delay), cases, spread});
+      }));
 
   py::class_<ChainLadderFit, Fit, py::smart_holder>(module, "ChainLadderFit")
       .def_readonly("first_date", &ChainLadderFit::first_date)

@@ -11,6 +11,14 @@ struct ChainLadderOptions {
   double half_life = 2.5;
   // Multipliers for the report date's weekday, for daily steps.
   bool weekdays = true;
+  // Reference dates to estimate past now.
+  Index forecast = 0;
+  // What is known of the delay from elsewhere: probabilities from 0 to max_delay, or none. The
+  // triangle's own delays take over once they hold more cases than `delay_cases`.
+  Eigen::VectorXd delay = {};
+  double delay_cases = 200;
+  // The coefficient of variation of the cases to come that follows from that delay's uncertainty.
+  double delay_spread = 0;
 };
 
 struct ChainLadderFit : Fit {

@@ -106,7 +106,12 @@ std::unique_ptr<const Model> read_additive(OptionReader& reader) {
 
 std::unique_ptr<const Model> read_chain_ladder(OptionReader& reader) {
   ChainLadderOptions options;
-  reader.read("half_life", options.half_life).read("weekdays", options.weekdays);
+  reader.read("half_life", options.half_life)
+      .read("weekdays", options.weekdays)
+      .read("forecast", options.forecast)
+      .read("delay", options.delay)
+      .read("delay_cases", options.delay_cases)
+      .read("delay_spread", options.delay_spread);
   return std::make_unique<ChainLadder>(options);
 }
 

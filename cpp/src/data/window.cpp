@@ -9,6 +9,8 @@
 namespace belated {
 namespace {
 
+constexpr double few_cases = 10;
+
 Table<double> rows_from(const Table<double>& values, const char* kind, Index first, Index rows) {
   if (values.cols() == 0) return Table<double>(rows, 0);
   require(values.rows() >= first + rows, "The covariates by ", kind, " date have ", values.rows(),
@@ -50,7 +52,8 @@ Triangle without_masked_counts(const Triangle& triangle) {
 
 Triangle counts_to_fit(const Triangle& triangle, Index dates, Warnings warnings) {
   const Triangle window = without_masked_counts(triangle.tail(dates));
-  warn_if_sparse(window, warnings);
+  warn_if_few_cases(window, warnings);
+  warn_if_delays_unseen(window, warnings);
   return without_downward_revisions(window, warnings);
 }
 
@@ -109,10 +112,13 @@ Nowcast reported_only(const Triangle& triangle, Index first_date, Index draws, I
   return result;
 }
 
-void warn_if_sparse(const Triangle& window, Warnings warnings) {
-  constexpr double few_cases = 10;
-  // Where even delay 1 is rarer than this, delays are simply long, and an empty delay 0 is no news.
-  constexpr double usual_delay_share = 0.03;
+void validate_forecast(Index forecast) {
+  constexpr Index longest = 366;
+  require(forecast >= 0 && forecast <= longest, "forecast is ", forecast,
+          "; it must lie between 0 and ", longest, ".");
+}
+
+void warn_if_few_cases(const Triangle& window, Warnings warnings) {
   const Index incomplete = std::min(window.max_delay(), window.dates());
   if (incomplete == 0) return;
   const auto cases = static_cast<long long>(window.counts().cwiseMax(0.0).sum());
@@ -125,8 +131,16 @@ void warn_if_sparse(const Triangle& window, Warnings warnings) {
     warnings.add("no-recent-cases", "No case has been reported for the last ", recent,
                  " dates. The nowcast takes that as real; check that reporting "
                  "has not stopped.");
-  } else if (window.counts().col(0).maxCoeff() <= 0 &&
-             window.counts().col(1).sum() > usual_delay_share * static_cast<double>(cases)) {
+  }
+}
+
+void warn_if_delays_unseen(const Triangle& window, Warnings warnings) {
+  // Where even delay 1 is rarer than this, delays are simply long, and an empty delay 0 is no news.
+  constexpr double usual_delay_share = 0.03;
+  if (window.max_delay() == 0) return;
+  const double cases = window.counts().cwiseMax(0.0).sum();
+  if (cases >= few_cases && window.counts().col(0).maxCoeff() <= 0 &&
+      window.counts().col(1).sum() > usual_delay_share * cases) {
     warnings.add("latest-date-unseen",
                  "No case has been reported at delay 0, so the estimate for the latest date is an "
                  "extrapolation from earlier ones.");

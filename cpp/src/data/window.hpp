@@ -41,7 +41,10 @@ Covariates covariates_from(const Covariates& all, Index first, Index dates, Inde
 // A result whose draws all equal the reported counts, from `first_date` to `forecast` past now.
 Nowcast reported_only(const Triangle& triangle, Index first_date, Index draws, Index forecast = 0);
 
-// Warns if the window holds too little for the data, and not the model's priors, to decide.
-void warn_if_sparse(const Triangle& window, Warnings warnings);
+void validate_forecast(Index forecast);
+
+// These warn if the window holds too little for the data, and not the model's priors, to decide.
+void warn_if_few_cases(const Triangle& window, Warnings warnings);
+void warn_if_delays_unseen(const Triangle& window, Warnings warnings);
 
 }  // namespace belated

@@ -1,92 +1,128 @@
 #pragma once
 
-#include "belated/triangle.hpp"
+#include "data/by_step.hpp"
 
 namespace belated {
 
-struct ByStep {
-  double day, longer;
-  double operator()(Step step) const { return step == Step::day ? day : longer; }
-};
-
+// Half-lives and lengths are in steps, and deviations are relative to a count. A prior is given as
+// the number of cases, or of past errors, that it is worth. bench/tuning.py chooses the values that
+// are not marked as fixed, and tests each term that has a value at which it is off.
 struct LadderConstants {
-  // Releases
-  double many_reports = 15;         // fixed
-  double trickle = 0.02;            // fixed
-  ByStep longest_silence = {7, 2};  // fixed
-  double batch_ratio = 2.5;         // fixed
-  double batch_deviations = 2;      // fixed
-  double batch_history = 4;        // fixed
+  // A release is missed if at most a `trickle` of `many_reports` or more comes, until the silence
+  // has lasted so long that it must be real.
+  double many_reports = 15;         // Fixed.
+  double trickle = 0.02;            // Fixed.
+  ByStep longest_silence = {7, 2};  // Fixed.
+  // A batch has this many times the expected late reports, and `many_reports` more. That must also
+  // be so many deviations of the usual surprise, after so many steps of reporting.
+  double batch_ratio = 2.5;     // Fixed.
+  double batch_deviations = 2;  // Fixed.
+  double batch_history = 4;     // Fixed.
+  // The surprise is the variance of the log of a date's late reports over the expected ones.
   double surprise_half_life = 11;
   double untested_surprise = 0.3;
-  double date_limit = 1.2;
-  double cell_limit = 4.4;
-  double cell_slack = 0.018;
+  // Beyond this many deviations, a report date counts for less in the ratios. Poisson noise is
+  // allowed for several times over, because it is skewed and limiting it would bias them.
+  double date_limit = 1.2;   // Off at 1000.
+  double poisson_slack = 4;  // Fixed.
+  // So does a cell beyond this multiple of its expected reports, plus this share of its date's
+  // count.
+  double cell_limit = 4.4;    // Off at 1000.
+  double cell_slack = 0.018;  // Off at 0.
 
-  // Ratios
+  // The lasting ratios. Until it has been seen, a delay's ratio is that of a distribution which
+  // thins out at this rate over the length of max_delay.
   ByStep lasting_half_life = {49, 18};
-  double weekday_half_life = 50;
-  double full_weight_cases = 170;
-  double tempering = 0.41;
   double unseen_cases = 0.65;
   double unseen_decay = 2.9;
+  // The prior that a weekday's multiplier is the same at all delays.
   double weekday_cases = 6.5;
+  // The pace is the recent reports over what the lasting ratios predict. The priors are that it is
+  // 1, and that a delay's is that of the delays within a factor of `neighbourhood`.
   double pace_cases = 8.6;
   double delay_cases = 42;
   double neighbourhood = 2.5;
-  ByStep pace_power = {0.98, 0.6};
+  // A change of pace partly lasts and partly passes.
+  ByStep pace_power = {0.98, 0.6};  // Off at 0.
 
-  // Levels
+  // The deviations of one step's change in the level and in its growth rate, and of a single date.
   ByStep level_step = {0.028, 0.14};
-  ByStep trend_step = {0.01, 0.031};
+  ByStep trend_step = {0.01, 0.031};  // Off at 0.
+  ByStep date_shock = {0.08, 0.06};   // Off at 0.
   ByStep trend_half_life = {8, 1};
-  double young_forgetting = 0.5;
-  double young_tail = 13;
-  double both_ways = 0.5;
-  ByStep date_shock = {0.08, 0.06};
-  double first_trend = 5;
-  double rare_step = 0.0077;
-  double trend_limit = 0.3;
-  double adaptation = 0.08;
-  double adaptation_limit = 12;
-  double least_volatility = 0.54;
+  // The deviation of the first growth rate, in trend steps.
+  double first_trend = 5;  // Off at 0.
+  // The most that one date's surprise can say about the growth rate.
+  double trend_limit = 0.3;  // Off at 1000.
+  // A level of few cases changes faster: this variance, over the level, is added at each step.
+  double rare_step = 0.0077;  // Off at 0.
   double least_level = 0.02;
-  double weekday_prior_cases = 20;
-  double ratio_noise = 0.59;
-  double largest_ratio_error = 0.5;
-  double least_ratio_error = 0.15;
-  double lasting_surprise = 0.3;
-  double small_share = 0.1;
-  double own_noise = 0.5;
-  ByStep catch_up = {0.25, 0.25};
+  // Those variances are multiplied by a volatility, which follows the squares of the filter's
+  // standardised errors at this rate.
+  double adaptation = 0.08;  // Off at 0.
+  double largest_adapting_square = 12;
+  double least_volatility = 0.54;
+  // The prior that all reference weekdays have the same level.
+  double reference_weekday_cases = 20;
 
-  // Errors
+  // The variance of the share that is in. It has a part from the scatter of single dates' growth,
+  // in which no error counts for more than `largest_ratio_error`, and a part from the surprise,
+  // which doubles when only `small_share` is in.
+  double scatter_scale = 0.59;  // Off at 0.
+  double largest_ratio_error = 0.5;
+  double surprise_scale = 0.3;  // Off at 0.
+  double small_share = 0.1;     // Off at 0.
+  // From 0 to 1: how far that variance scales with a date's own count, rather than the expected
+  // one.
+  double own_scale = 0.5;  // Off at 0.
+  // The part of a date's shortfall that is still to come.
+  double catch_up = 0.25;  // Off at 0.
+
+  // The spread of the usual errors, from past ones. An error counts for at most `largest_square`
+  // variances, and `error_floor` keeps noisy errors in play when the estimate is near 0.
   ByStep error_half_life = {13, 21};
   double usual_spread = 0.15;
   double prior_errors = 3.4;
   double largest_square = 6;
-  double error_floor = 0.03;
+  ByStep error_floor = {0.03, 0.1};
+  // The multiples of that variance, and of the level's, that make up the whole.
   ByStep error_scale = {0.59, 1};
   double level_scale = 1.7;
-  double evidence_scale = 1.3;
-  double young_variance = 0.19;
-  double young_length = 0.85;
-  double silence_variance = 0.05;
-  double christmas_variance = 0.042;
-  double christmas_tail = 0.2;
+  // Beyond this, the cube of a normal variate is no longer like a gamma one.
   double largest_spread = 1.6;
+
+  // The tails start this many deviations out, and steepen beyond 2. The lower one also stretches
+  // the usual errors.
   double tail_start = 0.9;
-  double excess_start = 0.93;
+  double far_tail = 6;        // Fixed, by the coverage of sums.
+  double low_stretch = 0.34;  // Off at 0.
+  // Past errors beyond that start are rare ones. Each counts for at most this share of its date's
+  // count, and their mean is multiplied to give the slope of a tail.
   double largest_excess = 0.5;
-  double tail_errors = 5;
-  ByStep late_tail = {1, 3};
-  ByStep withdrawal_tail = {6.6, 3};
-  ByStep usual_late = {0.03, 0.021};
-  ByStep usual_withdrawal = {0.05, 0.17};
+  ByStep late_tail = {1, 3};          // Off at 0.
+  ByStep withdrawal_tail = {6.6, 3};  // Off at 0.
+  // The other parts of the slopes shrink with this power of the share that is still to come.
   double openness = 0.38;
-  double shortfall_tail = 1.2;
-  double low_stretch = 0.34;
-  double usual_correlation = 0.6;  // fixed
+  // Shares of the count: for a batch where none has been seen, and for data that are revised.
+  double unseen_batch = 0.01;           // Fixed.
+  ByStep revision_tail = {0.04, 0.12};  // Off at 0.
+  // A date that is below the ones before it may yet reach them.
+  double shortfall_tail = 1.2;  // Off at 0.
+
+  // A young series has more variance, and a tail of so many cases. Both fade over this share of
+  // max_delay.
+  double young_variance = 0.19;  // Off at 0.
+  double young_tail = 13;        // Off at 0.
+  double young_length = 0.85;
+  // So has any series within this many days of 29 December, when reporting slows in most systems.
+  double christmas_days = 11;         // Fixed.
+  double christmas_variance = 0.042;  // Off at 0.
+  double christmas_tail = 0.2;        // Off at 0.
+
+  // The correlation of dates' errors before any is known, and the strength of their tendency to be
+  // extreme together.
+  double usual_correlation = 0.6;  // Fixed, by the coverage of sums.
+  double joint_tail = 0.6;         // Fixed, by the coverage of sums.
 };
 
 }  // namespace belated

@@ -12,20 +12,22 @@ constexpr Index run_in = 4 * week;
 
 }  // namespace
 
-Development::Development(const Triangle& triangle, double half_life, bool weekdays,
+Development::Development(const Triangle& triangle, const ChainLadderOptions& options,
                          const LadderConstants& constants)
     : triangle_(triangle),
+      options_(options),
       constants_(constants),
-      weekdays_(weekdays && triangle.step() == Step::day ? week : 1),
-      ratios_(triangle.max_delay(), triangle.step(), weekdays_, half_life, constants),
-      progress_(triangle.dates() + 1) {
+      weekdays_(options.weekdays && triangle.step() == Step::day ? week : 1),
+      ratios_(triangle.max_delay(), triangle.step(), weekdays_, options, constants),
+      progress_(triangle.dates() + options.forecast + 1) {
+  projection_.ahead = std::max<Index>(options.forecast, 1);
   project(-1);
 }
 
-Index Development::memory(const Triangle& triangle, double half_life,
+Index Development::memory(const Triangle& triangle, const ChainLadderOptions& options,
                           const LadderConstants& constants) {
   constexpr double half_lives = 5;
-  const double longest = std::max(half_life, constants.lasting_half_life(triangle.step()));
+  const double longest = std::max(options.half_life, constants.lasting_half_life(triangle.step()));
   return std::min(triangle.dates(),
                   triangle.max_delay() + static_cast<Index>(half_lives * longest));
 }
@@ -44,11 +46,13 @@ void Development::advance() {
 
   // A surprising date counts for less, whichever way it errs, and a batch for nothing.
   const double error = std::abs(std::log((reports.late + 1) / (reports.expected_late + 1)));
-  const double usual = std::sqrt(surprise() + 1 / (reports.expected_late + 1));
+  const double usual =
+      std::sqrt(surprise() + constants_.poisson_slack / (reports.expected_late + 1));
   const double weight =
       release == Release::batch ? 0 : 1 / std::max(error / (constants_.date_limit * usual), 1.0);
   if (!silent(report)) note_surprise(reports);
-  ratios_.age(std::pow(1 + 1 / (static_cast<double>(history_) + 1), -constants_.young_forgetting));
+  if (release == Release::batch) ratios_.forget_pace();
+  ratios_.age();
   for (Index delay = 0; delay <= std::min(triangle_.max_delay(), report); ++delay) {
     take_in(report, delay, weight);
   }
@@ -58,7 +62,9 @@ void Development::advance() {
 Development::Totals Development::totals(Index report) const {
   Totals sums;
   for (Index delay = 0; delay <= std::min(triangle_.max_delay(), report); ++delay) {
-    if (triangle_.cells()(report - delay, delay) != Cell::observed) continue;
+    const Cell cell = triangle_.cells()(report - delay, delay);
+    sums.open |= cell != Cell::closed;
+    if (cell != Cell::observed) continue;
     const Projection::Date& date = projection_.at(delay - 1);
     const Flow expected = projection_.flow(date, date.progress.heard, delay);
     const double count = triangle_.counts()(report - delay, delay);
@@ -75,11 +81,10 @@ bool Development::silent(Index report) const { return report >= 0 && is_silent(r
 
 Release Development::judge(const Totals& reports, Index report) const {
   const Step step = triangle_.step();
-  const bool closed = triangle_.cells()(report, 0) == Cell::closed;
   const bool empty = reports.expected_gross >= constants_.many_reports &&
                      reports.gross <= constants_.trickle * reports.expected_gross &&
                      static_cast<double>(silence_) < constants_.longest_silence(step);
-  if (closed || empty) {
+  if (!reports.open || empty) {
     const bool regular = step == Step::day && (report < week || silent(report - week));
     return regular ? Release::closed : Release::missed;
   }
@@ -124,13 +129,11 @@ void Development::take_in(Index report, Index delay, double weight) {
     progress.masked_share += projection_.curves.flow(date.weekday, progress.heard, delay).net();
     ++progress.masked_cells;
   } else if (progress.heard >= 0 && progress.masked_cells <= progress.heard / 2) {
-    // Neither the largest dates nor one wild cell may decide the ratios alone.
-    const double level = date.level.count;
+    // One wild cell must not decide a ratio.
+    const double usual = count > 0 ? expected.additions : expected.withdrawals;
     const double limit =
-        constants_.cell_limit * ((count > 0 ? expected.additions : expected.withdrawals) + 1) +
-        constants_.cell_slack * level;
-    weight *= std::pow(1 + level / constants_.full_weight_cases, -constants_.tempering) /
-              std::max(std::abs(count) / limit, 1.0);
+        constants_.cell_limit * (usual + 1) + constants_.cell_slack * date.level.count;
+    weight /= std::max(std::abs(count) / limit, 1.0);
     const double base = std::max(date.progress.count + progress.masked_count, 0.0);
     ratios_.learn({date.weekday, progress.heard, delay, base, count, weight}, projection_.curves);
   }
@@ -157,10 +160,9 @@ Partial Development::partial(Index date, const Curves& curves) const {
   const double share = whole - progress.masked_share;
   if (share <= 0 || progress.masked_cells > progress.heard / 2) return {weekday(date), 0, 0, 0};
   const double missing = std::max(1 - whole, 0.0);
-  const double pace_variance =
-      std::pow(constants_.least_ratio_error, 2) + constants_.lasting_surprise * surprise();
+  const double pace_variance = constants_.surprise_scale * surprise();
   return {weekday(date), std::max(progress.count, 0.0), share,
-          constants_.ratio_noise * curves.scatter(progress.heard) +
+          constants_.scatter_scale * curves.scatter(progress.heard) +
               pace_variance * missing * missing * (1 + constants_.small_share / share)};
 }
 
@@ -173,19 +175,21 @@ void Development::project(Index now) {
   const Curves& curves = projection_.curves;
   const Index first = std::max<Index>(0, now - triangle_.max_delay() - run_in);
   std::vector<Partial> partials;
-  partials.reserve(now + 2 - first);
-  for (Index date = first; date <= now + 1; ++date) partials.push_back(partial(date, curves));
+  partials.reserve(now + projection_.ahead + 1 - first);
+  for (Index date = first; date <= now + projection_.ahead; ++date)
+    partials.push_back(partial(date, curves));
   const std::vector<Level> levels =
       estimate_levels(partials, triangle_.step(), weekdays_, constants_);
 
   projection_.dates.clear();
-  for (Index date = now + 1; date >= 0 && date > now - triangle_.max_delay(); --date) {
+  for (Index date = now + projection_.ahead; date >= 0 && date > now - triangle_.max_delay();
+       --date) {
     Projection::Date next{progress_[date], weekday(date), last_delay(date, now),
                           levels[date - first], 1};
     const double additions = projection_.to_come(next).additions;
     if (additions > 0) {
       next.pace =
-          std::clamp(1 + constants_.catch_up(triangle_.step()) * next.level.shortfall / additions, slowest, fastest);
+          std::clamp(1 + constants_.catch_up * next.level.shortfall / additions, slowest, fastest);
     }
     projection_.dates.push_back(next);
   }

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "belated/chain_ladder.hpp"
 #include "development/projection.hpp"
 
 namespace belated {
@@ -22,16 +23,19 @@ inline bool is_silent(Release release) {
 // every verdict and every past projection uses only what was known on its date.
 class Development {
  public:
-  // The triangle and the constants must outlive this object.
-  Development(const Triangle& triangle, double half_life, bool weekdays,
+  // The arguments must outlive this object.
+  Development(const Triangle& triangle, const ChainLadderOptions& options,
               const LadderConstants& constants);
 
   // How many of the latest dates still have a bearing on the last projection.
-  static Index memory(const Triangle& triangle, double half_life, const LadderConstants& constants);
+  static Index memory(const Triangle& triangle, const ChainLadderOptions& options,
+                      const LadderConstants& constants);
 
   // Takes in the next report date, which becomes now.
   void advance();
 
+  const Triangle& triangle() const { return triangle_; }
+  const ChainLadderOptions& options() const { return options_; }
   Index now() const { return projection_.now; }
   const Projection& projection() const { return projection_; }
   const Progress& progress(Index date) const { return progress_[date]; }
@@ -41,6 +45,7 @@ class Development {
  private:
   // One report date's reports, and what the projection before it expected.
   struct Totals {
+    bool open = false;  // Some cell of it is not closed.
     double gross = 0, expected_gross = 0;
     double late = 0, expected_late = 0;  // Additions to dates that had been heard of.
   };
@@ -58,6 +63,7 @@ class Development {
   Index weekday(Index date) const { return weekdays_ > 1 ? triangle_.weekday(date) : 0; }
 
   const Triangle& triangle_;
+  const ChainLadderOptions& options_;
   const LadderConstants& constants_;
   Index weekdays_;
   Ratios ratios_;

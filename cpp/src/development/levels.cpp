@@ -22,8 +22,8 @@ std::array<double, 7> weekday_factors(const std::vector<Partial>& dates, Index w
     usual[dates[row].weekday] += dates[row].share * count / share;
   }
   for (std::size_t day = 0; day < factors.size(); ++day) {
-    factors[day] =
-        (seen[day] + constants.weekday_prior_cases) / (usual[day] + constants.weekday_prior_cases);
+    factors[day] = (seen[day] + constants.reference_weekday_cases) /
+                   (usual[day] + constants.reference_weekday_cases);
   }
   return factors;
 }
@@ -59,7 +59,7 @@ class LevelFilter {
     // A gamma prior meets a Poisson count, which an uncertain share makes worth fewer cases.
     const double expected = usual * date.share;
     const double size =
-        expected * std::pow((date.count + 1) / (expected + 1), constants_.own_noise);
+        expected * std::pow((date.count + 1) / (expected + 1), constants_.own_scale);
     const double worth = 1 / (1 + date.variance * size);
     const double ratio = (1 / prior + worth * date.count) / (1 / prior + worth * expected);
     const double posterior = 1 / (1 / prior + worth * expected * ratio);
@@ -84,9 +84,9 @@ class LevelFilter {
   }
 
   void learn(double ratio, double prior, double trust) {
-    const double change = std::log(ratio), limit = constants_.trend_limit;
+    const double change = ratio - 1, limit = constants_.trend_limit;
     const double level_gain = variance_ / prior, trend_gain = covariance_ / prior;
-    level_ *= std::exp(level_gain * change);
+    level_ *= 1 + level_gain * change;
     trend_ += trend_gain * std::clamp(change, -limit, limit);
     trend_variance_ -= trust * trend_gain * covariance_;
     covariance_ *= 1 - trust * level_gain;
@@ -98,8 +98,8 @@ class LevelFilter {
     constexpr double most = 20;
     const double square = std::pow(count - expected, 2) /
                           (expected / worth + prior * expected * (count + expected) / 2);
-    volatility_ *=
-        1 + constants_.adaptation * trust * (std::min(square, constants_.adaptation_limit) - 1);
+    volatility_ *= 1 + constants_.adaptation * trust *
+                           (std::min(square, constants_.largest_adapting_square) - 1);
     volatility_ = std::clamp(volatility_, constants_.least_volatility, most);
   }
 

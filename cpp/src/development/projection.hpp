@@ -16,7 +16,7 @@ struct Progress {
   Index masked_cells = 0;
 };
 
-// What was expected of the incomplete dates, and of the next date, when `now` was the latest.
+// What was expected of the incomplete dates, and of the next ones, when `now` was the latest.
 struct Projection {
   struct Date {
     Progress progress;
@@ -29,11 +29,12 @@ struct Projection {
   Index now = -1;
   Index history = 0;  // The steps since the first report.
   Curves curves;
-  std::vector<Date> dates;  // From the next date back.
+  Index ahead = 1;
+  std::vector<Date> dates;  // From `ahead` steps after now, back.
 
-  Index horizons() const { return static_cast<Index>(dates.size()) - 1; }
+  Index horizons() const { return static_cast<Index>(dates.size()) - ahead; }
   // The next date has horizon -1.
-  const Date& at(Index horizon) const { return dates[horizon + 1]; }
+  const Date& at(Index horizon) const { return dates[horizon + ahead]; }
 
   Flow flow(const Date& date, Index from, Index to) const {
     const Flow shares = curves.flow(date.weekday, from, std::max(from, to));

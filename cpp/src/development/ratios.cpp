@@ -20,31 +20,44 @@ Eigen::ArrayXd remaining_sums(const Eigen::ArrayXd& values) {
 
 }  // namespace
 
-Ratios::Ratios(Index max_delay, Step step, Index weekdays, double half_life,
+Ratios::Ratios(Index max_delay, Step step, Index weekdays, const ChainLadderOptions& options,
                const LadderConstants& constants)
     : constants_(constants), step_(step) {
   const auto sums = [&](double life) {
     const Table<double> zeros = Table<double>::Zero(max_delay + 1, weekdays);
-    return Sums{zeros, zeros, std::exp2(-1 / std::max(life, half_life))};
+    return Sums{zeros, zeros, std::exp2(-1 / std::max(life, options.half_life))};
   };
-  recent_ = sums(half_life);
+  recent_ = sums(options.half_life);
   lasting_ = sums(constants.lasting_half_life(step));
-  by_weekday_ = sums(constants.weekday_half_life);
-  withdrawals_ = squares_ = square_weights_ = unseen_rises_ = Eigen::ArrayXd::Zero(max_delay + 1);
-  // Those of a delay distribution that thins out towards max_delay.
+  withdrawals_ = squares_ = square_weights_ = Eigen::ArrayXd::Zero(max_delay + 1);
+  if (options.delay.size() > 0) {
+    // A delay that is said never to occur must not make the next ratio infinite.
+    constexpr double least_probability = 1e-9;
+    prior_additions_ =
+        options.delay_cases * (options.delay.array() / options.delay.sum() + least_probability);
+    prior_bases_ = running_sums(prior_additions_).head(max_delay + 1);
+    return;
+  }
+  const auto last = static_cast<double>(std::max<Index>(max_delay, 1));
+  prior_bases_ = Eigen::ArrayXd::Constant(max_delay + 1, constants.unseen_cases);
+  prior_additions_ = prior_bases_;
   for (Index delay = 1; delay <= max_delay; ++delay) {
     const auto d = static_cast<double>(delay);
-    unseen_rises_[delay] =
-        std::exp(-constants.unseen_decay * d / static_cast<double>(max_delay)) / d;
+    prior_additions_[delay] *= std::exp(-constants.unseen_decay * d / last) / d;
   }
 }
 
-void Ratios::age(double factor) {
-  for (Sums* sums : {&recent_, &lasting_, &by_weekday_}) {
-    sums->additions *= factor * sums->kept;
-    sums->bases *= factor * sums->kept;
+void Ratios::age() {
+  for (Sums* sums : {&recent_, &lasting_}) {
+    sums->additions *= sums->kept;
+    sums->bases *= sums->kept;
   }
-  for (Eigen::ArrayXd* sums : {&withdrawals_, &squares_, &square_weights_}) *sums *= factor * lasting_.kept;
+  for (Eigen::ArrayXd* sums : {&withdrawals_, &squares_, &square_weights_}) *sums *= lasting_.kept;
+}
+
+void Ratios::forget_pace() {
+  recent_.additions.setZero();
+  recent_.bases.setZero();
 }
 
 void Ratios::learn(const Growth& growth, const Curves& curves) {
@@ -57,7 +70,7 @@ void Ratios::learn(const Growth& growth, const Curves& curves) {
                             : 1 / delays;
     const double change = part * growth.change;
     const Index weekday = (growth.weekday + delay) % lasting_.bases.cols();
-    for (Sums* sums : {&recent_, &lasting_, &by_weekday_}) {
+    for (Sums* sums : {&recent_, &lasting_}) {
       sums->additions(delay, weekday) += growth.weight * std::max(change, 0.0);
       sums->bases(delay, weekday) += growth.weight * std::max(base, 0.0);
     }
@@ -74,13 +87,17 @@ void Ratios::learn_scatter(const Growth& growth, const Curves& curves) {
   const double size = (actual + expected) / 2 + 1, error = (actual - expected) / size;
   const double poisson = std::abs(factor - 1) / size;
   const double largest = std::pow(constants_.largest_ratio_error, 2);
-  const double weight = size / (size + 10) * largest / (largest + 10 * poisson);
-  squares_[growth.to] += weight * (std::min(error * error, largest + 4 * poisson) - poisson);
+  // An error says little if the count is small, or if its Poisson noise comes near the largest
+  // error.
+  constexpr double telling = 10, poisson_variances = 4;
+  const double weight = size / (size + telling) * largest / (largest + telling * poisson);
+  squares_[growth.to] +=
+      weight * (std::min(error * error, largest + poisson_variances * poisson) - poisson);
   square_weights_[growth.to] += weight;
 }
 
 Table<double> Ratios::weekday_multipliers() const {
-  const auto additions = by_weekday_.additions.array(), bases = by_weekday_.bases.array();
+  const auto additions = lasting_.additions.array(), bases = lasting_.bases.array();
   if (bases.cols() == 1) return Table<double>::Ones(bases.rows(), 1);
   const Eigen::ArrayXd ratios =
       additions.rowwise().sum() / (bases.rowwise().sum() + constants_.unseen_cases);
@@ -94,11 +111,11 @@ Table<double> Ratios::weekday_multipliers() const {
 // Delay x weekday of the report. A change of pace partly lasts and partly passes, so each ratio
 // lies between a recent and a lasting estimate.
 Table<double> Ratios::rises() const {
-  const Index last = unseen_rises_.size() - 1;
+  const Index last = prior_bases_.size() - 1;
   Table<double> rises = weekday_multipliers();
   const Eigen::ArrayXd lasting =
-      (lasting_.additions.array().rowwise().sum() + constants_.unseen_cases * unseen_rises_) /
-      ((lasting_.bases.array() * rises.array()).rowwise().sum() + constants_.unseen_cases);
+      (lasting_.additions.array().rowwise().sum() + prior_additions_) /
+      ((lasting_.bases.array() * rises.array()).rowwise().sum() + prior_bases_);
   const Eigen::ArrayXd recent = recent_.additions.array().rowwise().sum();
   const Eigen::ArrayXd usual = (recent_.bases.array() * rises.array()).rowwise().sum() * lasting;
   const Eigen::ArrayXd recent_sums = running_sums(recent), usual_sums = running_sums(usual);
@@ -122,22 +139,27 @@ Curves Ratios::curves() const {
   const Eigen::ArrayXd falls = withdrawals_ / (lasting_.bases.array().rowwise().sum() + 1);
   const Index last = rise.rows() - 1, weekdays = rise.cols();
   Curves curves;
-  curves.shares_ = curves.gains_ = Table<double>::Zero(weekdays, last + 2);
+  curves.shares_ = curves.gains_ = curves.losses_ = Table<double>::Zero(weekdays, last + 2);
   for (Index weekday = 0; weekday < weekdays; ++weekday) {
     double* shares = &curves.shares_(weekday, 1);
     double* gains = &curves.gains_(weekday, 1);
+    double* losses = &curves.losses_(weekday, 1);
     shares[last] = 1;
     for (Index delay = last, day = (weekday + last) % weekdays; delay > 0; --delay) {
-      const double growth = std::max(1 + rise(delay, day) - falls[delay], least_growth);
+      const double fall = std::min(falls[delay], 1 + rise(delay, day) - least_growth);
+      const double growth = 1 + rise(delay, day) - fall;
       shares[delay - 1] = std::max(shares[delay] / growth, least_share);
       gains[delay] = shares[delay - 1] * rise(delay, day);
+      losses[delay] = shares[delay - 1] * fall;
       day = (day == 0 ? weekdays : day) - 1;
     }
     gains[0] = shares[0];
-    for (Index delay = 1; delay <= last; ++delay) gains[delay] += gains[delay - 1];
+    for (Index delay = 1; delay <= last; ++delay) {
+      gains[delay] += gains[delay - 1];
+      losses[delay] += losses[delay - 1];
+    }
   }
   curves.scatter_ = remaining_sums(squares_.max(0.0) / (square_weights_ + 1));
-  curves.evidence_ = remaining_sums(lasting_.additions.array().rowwise().sum() + withdrawals_);
   return curves;
 }
 

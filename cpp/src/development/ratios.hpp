@@ -1,5 +1,6 @@
 #pragma once
 
+#include "belated/chain_ladder.hpp"
 #include "development/constants.hpp"
 
 namespace belated {
@@ -19,18 +20,17 @@ class Curves {
   // What comes after delay `from`, up to delay `to`.
   Flow flow(Index weekday, Index from, Index to) const {
     const double gain = gains_(weekday, to + 1) - gains_(weekday, from + 1);
-    return {gain, std::max(gain - share(weekday, to) + share(weekday, from), 0.0)};
+    return {gain, losses_(weekday, to + 1) - losses_(weekday, from + 1)};
   }
   // How much single dates have differed in their growth after this delay: a variance on the log
   // scale, beyond Poisson noise.
   double scatter(Index delay) const { return scatter_[delay + 1]; }
-  // The number of cases behind the ratios after this delay.
-  double evidence(Index delay) const { return evidence_[delay + 1]; }
 
  private:
   friend class Ratios;
-  Table<double> shares_, gains_;  // Reference weekday x delay. Gains leave out the withdrawals.
-  Eigen::ArrayXd scatter_, evidence_;
+  // Reference weekday x delay: the running sums of additions and of withdrawals.
+  Table<double> gains_, losses_, shares_;
+  Eigen::ArrayXd scatter_;
 };
 
 // Development ratios: a delay's new reports as a share of the count before it.
@@ -43,11 +43,13 @@ class Ratios {
   };
 
   // `weekdays` is 7, or 1 if they play no part.
-  Ratios(Index max_delay, Step step, Index weekdays, double half_life,
+  Ratios(Index max_delay, Step step, Index weekdays, const ChainLadderOptions& options,
          const LadderConstants& constants);
 
   // A step has passed, so all that was learnt counts for less.
-  void age(double factor);
+  void age();
+  // A batch shows that reports had been held back, so their recent pace says nothing.
+  void forget_pace();
   // `curves` divides the change among the delays, if it spans several.
   void learn(const Growth& growth, const Curves& curves);
   Curves curves() const;
@@ -65,9 +67,9 @@ class Ratios {
 
   const LadderConstants& constants_;
   Step step_;
-  Sums recent_, lasting_, by_weekday_;
+  Sums recent_, lasting_;
   Eigen::ArrayXd withdrawals_, squares_, square_weights_;  // By delay, fading as `lasting_` does.
-  Eigen::ArrayXd unseen_rises_;
+  Eigen::ArrayXd prior_additions_, prior_bases_;           // By delay, as if seen.
 };
 
 }  // namespace belated

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <string>
 
-#include "belated/chain_ladder.hpp"
 #include "data/calendar.hpp"
 
 namespace belated {
@@ -29,8 +28,8 @@ std::string dates_of(const Triangle& triangle, const std::vector<Release>& relea
 std::vector<Release> screen_releases(const Triangle& triangle, const std::atomic<bool>* cancel) {
   const LadderConstants constants;
   const ChainLadderOptions usual;
-  const Triangle window = triangle.tail(Development::memory(triangle, usual.half_life, constants));
-  Development development(window, usual.half_life, usual.weekdays, constants);
+  const Triangle window = triangle.tail(Development::memory(triangle, usual, constants));
+  Development development(window, usual, constants);
   while (development.now() + 1 < window.dates()) {
     stop_if_cancelled(cancel);
     development.advance();

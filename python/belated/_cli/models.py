@@ -35,7 +35,7 @@ _OPTIONS: dict[str, tuple[str, tuple[str, ...], dict[str, Any]]] = {
     ),
     "--forecast": (
         "forecast",
-        ("additive", "hazard"),
+        ("ensemble", "additive", "chainladder", "hazard"),
         {"type": int, "metavar": "STEPS", "help": "Also estimate dates past now."},
     ),
     "--prior-delay": (

@@ -70,7 +70,16 @@ class AdditiveFit(Fit):
     iterations: int
 
 class ChainLadder(Model):
-    def __init__(self, half_life: float, weekdays: bool, /) -> None: ...
+    def __init__(
+        self,
+        half_life: float,
+        weekdays: bool,
+        forecast: int,
+        delay: NDArray[np.float64],
+        delay_cases: float,
+        delay_spread: float,
+        /,
+    ) -> None: ...
 
 class ChainLadderFit(Fit):
     first_date: int

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .. import _core
-from .._base.arguments import check_choice, check_positive
+from .._base.arguments import check_choice, check_positive, check_whole
 from .._data.triangle import Triangle
 from .base import Model, Request
 from .fit import Fit
@@ -24,17 +24,23 @@ class ChainLadder(Model):
     Args:
         half_life: The age, in steps, at which a report counts half in the recent ratios.
         weekdays: Whether daily data get factors for the weekdays of the event and the report.
+        forecast: Reference dates to estimate past now.
     """
 
     half_life: float = 2.5
     weekdays: bool = True
+    forecast: int = 0
 
     def __post_init__(self) -> None:
         check_choice("weekdays", self.weekdays, (True, False))
-        _core.models.ChainLadder(check_positive("half_life", self.half_life), self.weekdays)
+        check_positive("half_life", self.half_life)
+        check_whole("forecast", self.forecast, 0, 366)
+        _core.models.ChainLadder(self.half_life, self.weekdays, self.forecast, np.zeros(0), 1, 0)
 
     def _compile(self, triangle: Triangle, request: Request) -> _core.Model:
-        return _core.models.ChainLadder(self.half_life, self.weekdays)
+        return _core.models.ChainLadder(
+            self.half_life, self.weekdays, self.forecast, np.zeros(0), 1, 0
+        )
 
     def _describe(self, fit: _core.Fit, triangle: Triangle) -> ChainLadderFit:
         assert isinstance(fit, _core.models.ChainLadderFit)

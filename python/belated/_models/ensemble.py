@@ -24,25 +24,30 @@ from .regression_fit import RegressionFit, convergence_text
 
 
 class Ensemble(Model):
-    """Models weighted, horizon by horizon, by how they did on the triangle's own recent dates.
+    """Several models combined into one nowcast.
 
     Args:
-        members: Models, a list of them, or a mapping from names to models. With none, it is the
-            default nowcast: `Additive` and `ChainLadder`.
+        members: Models, a list of them, or a mapping from names to models. They are weighted by
+            how they did on the triangle's own recent dates. With none, it is the default nowcast:
+            `ChainLadder`, which `Additive` may move only so far.
         holidays: For the default's `Additive`: a country code ("NL", "DE-BY") or dates.
+        forecast: For the default: reference dates to estimate past now.
     """
 
     def __init__(
         self,
         *members: Model | Sequence[Model] | Mapping[str, Model],
         holidays: Holidays | None = None,
+        forecast: int = 0,
     ) -> None:
-        if members and holidays is not None:
-            raise ValueError("holidays is for the default members; give it to your own instead.")
-        given = members[0] if len(members) == 1 else members
-        self._members = name_models(
-            given if members else [Additive(holidays=holidays), ChainLadder()], check_model
+        if members and (holidays is not None or forecast != 0):
+            option = "forecast" if holidays is None else "holidays"
+            raise ValueError(f"{option} is for the default members; give it to your own instead.")
+        given = members or (
+            Additive(holidays=holidays, forecast=forecast),
+            ChainLadder(forecast=forecast),
         )
+        self._members = name_models(given[0] if len(given) == 1 else given, check_model)
 
     @property
     def members(self) -> Mapping[str, Model]:

@@ -15,7 +15,6 @@ namespace belated {
 namespace {
 
 constexpr int max_iterations = 100;
-constexpr Index longest_forecast = 366;
 
 // Delays that share a theta: 0, 1, 2-3, 4-7 and so on.
 Index theta_class(Index delay) {
@@ -211,8 +210,7 @@ class Problem {
 }  // namespace
 
 Additive::Additive(AdditiveOptions options) : options_(std::move(options)) {
-  require(options_.forecast >= 0 && options_.forecast <= longest_forecast, "forecast is ",
-          options_.forecast, "; it must lie between 0 and ", longest_forecast, ".");
+  validate_forecast(options_.forecast);
 }
 
 Nowcast Additive::nowcast(const Triangle& triangle, const Sampling& sampling) const {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "development/constants.hpp"
+#include "data/by_step.hpp"
 #include "regression/marginal.hpp"
 
 namespace belated {

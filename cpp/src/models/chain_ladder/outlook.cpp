@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "data/calendar.hpp"
 #include "numeric/random/ranks.hpp"
@@ -20,41 +21,31 @@ double from_normal(double value) {
 double normal_error(const PastError& error) {
   const Flow& flow = error.expected;
   const double relative = error.excess / (flow.gross() + 1.0 / 3);
-  const double up = flow.additions * to_normal(1 + relative);
-  return (flow.withdrawals > 0 ? up - flow.withdrawals * to_normal(1 - relative) : up) /
-         flow.gross();
+  const double down = flow.withdrawals > 0 ? flow.withdrawals * to_normal(1 - relative) : 0;
+  return (flow.additions * to_normal(1 + relative) - down) / flow.gross();
 }
 
-double noise_of(const PastError& error) {
-  return 1 / (error.expected.gross() + 1) + error.variance;
-}
-
-// Of the usual errors, beyond what was foreseen. Weighted moments, iterated because an error's
-// weight depends on the variance sought.
-double unforeseen_variance(const std::vector<PastError>& errors, const LadderConstants& constants,
-                           double& shift) {
+// Of the usual errors, beyond Poisson noise and the level's uncertainty. Weighted moments, iterated
+// because an error's weight depends on the variance sought.
+double unforeseen_variance(const std::vector<PastError>& errors, double usual, Step step,
+                           const LadderConstants& constants) {
   constexpr int rounds = 4;
-  std::vector<double> squares;
-  std::vector<double> values;
-  for (const PastError& error : errors) {
-    values.push_back(normal_error(error));
-    squares.push_back(values.back() * values.back());
+  const auto count = static_cast<Index>(errors.size());
+  Eigen::ArrayXd squares(count), noises(count), recencies(count);
+  for (Index k = 0; k < count; ++k) {
+    squares[k] = std::pow(normal_error(errors[k]), 2);
+    noises[k] =
+        1 / (errors[k].expected.gross() + 1) + constants.level_scale * errors[k].level.variance;
+    recencies[k] = errors[k].weight;
   }
-  const double usual = std::pow(constants.usual_spread, 2);
   double variance = usual;
   for (int round = 0; round < rounds; ++round) {
-    double sum = 0, weights = 0, first = 0;
-    for (std::size_t k = 0; k < errors.size(); ++k) {
-      const double noise = noise_of(errors[k]);
-      const double signal =
-          (variance + constants.error_floor) / (variance + noise + constants.error_floor);
-      const double weight = errors[k].weight * signal * signal;
-      sum += weight * (std::min(squares[k], constants.largest_square * (variance + noise)) - noise);
-      first += weight * (std::clamp(values[k], -3.0, 3.0) + (variance + noise) / 3);
-      weights += weight;
-    }
-    variance =
-        (std::max(sum, 0.0) + constants.prior_errors * usual) / (weights + constants.prior_errors);
+    const double signal = variance + constants.error_floor(step);
+    const Eigen::ArrayXd weights = recencies * (signal / (signal + noises)).square();
+    const double sum =
+        (weights * (squares.min(constants.largest_square * (variance + noises)) - noises)).sum();
+    variance = (std::max(sum, 0.0) + constants.prior_errors * usual) /
+               (weights.sum() + constants.prior_errors);
   }
   return variance;
 }
@@ -63,14 +54,15 @@ double unforeseen_variance(const std::vector<PastError>& errors, const LadderCon
 Flow rare_errors(const std::vector<PastError>& errors, double variance,
                  const LadderConstants& constants) {
   Flow sums;
-  double weights = constants.tail_errors;
+  double weights = constants.prior_errors;
   for (const PastError& error : errors) {
     const Flow& flow = error.expected;
-    const double usual = constants.excess_start * std::sqrt(variance + error.variance);
-    const double poisson = constants.excess_start * (std::sqrt(flow.gross()) + 1);
+    const double usual =
+        constants.tail_start * std::sqrt(variance + constants.level_scale * error.level.variance);
+    const double poisson = constants.tail_start * (std::sqrt(flow.gross()) + 1);
     const double rise = from_normal(usual) - 1, fall = 1 - from_normal(-usual);
     const auto beyond = [&](double excess, double limit) {
-      const double share = (excess - limit - poisson) / (error.level + 1);
+      const double share = (excess - limit - poisson) / (error.level.count + 1);
       return error.weight * std::clamp(share, 0.0, constants.largest_excess);
     };
     sums.additions += beyond(error.excess, flow.additions * rise + flow.withdrawals * fall);
@@ -80,66 +72,77 @@ Flow rare_errors(const std::vector<PastError>& errors, double variance,
   return {sums.additions / weights, sums.withdrawals / weights};
 }
 
-// Reporting slows in most systems from a week before Christmas to a week into January.
-bool near_christmas(const Triangle& triangle, Index now) {
-  constexpr double days = 11;
-  return (triangle.step() == Step::day || triangle.step() == Step::week) &&
-         near_year_end(triangle, now, days);
+// Reasons for doubt that past errors cannot show, each from 0 to 1.
+struct Doubts {
+  double youth, christmas;
+};
+
+Doubts doubts_of(const Development& development, const LadderConstants& constants) {
+  const Triangle& triangle = development.triangle();
+  const auto history = static_cast<double>(development.projection().history);
+  const auto max_delay = static_cast<double>(std::max<Index>(triangle.max_delay(), 1));
+  const bool short_steps = triangle.step() == Step::day || triangle.step() == Step::week;
+  return {history > 0 ? std::exp(-history / (constants.young_length * max_delay)) : 0,
+          short_steps && near_year_end(triangle, development.now(), constants.christmas_days)
+              ? 1.0
+              : 0.0};
+}
+
+Flow tails_of(const Flow& expected, const Level& level, const Flow& rare, const Doubts& doubts,
+              Step step, const LadderConstants& constants) {
+  if (expected.gross() <= 0) return {};
+  const auto open = [&](double flow) { return std::pow(flow / level.count, constants.openness); };
+  const double late =
+      level.count * (constants.unseen_batch + constants.christmas_tail * doubts.christmas) +
+      constants.shortfall_tail * std::max(level.usual - level.count, 0.0) +
+      constants.young_tail * doubts.youth;
+  const double revised = constants.revision_tail(step) * open(expected.withdrawals);
+  return {level.count * (constants.late_tail(step) * rare.additions + revised) +
+              open(expected.additions) * late,
+          level.count * (constants.withdrawal_tail(step) * rare.withdrawals + revised)};
 }
 
 }  // namespace
 
-Outlook outlook_of(const Triangle& triangle, const Projection& projection, Index horizon,
-                   const std::vector<PastError>& errors, const LadderConstants& constants) {
-  const Step step = triangle.step();
-  const Projection::Date& date = projection.at(horizon);
-  const Flow expected = projection.to_come(date);
-  const double christmas = near_christmas(triangle, projection.now) ? 1 : 0;
-  const double youth =
-      std::exp(-static_cast<double>(projection.history) /
-               (constants.young_length * static_cast<double>(triangle.max_delay())));
-  double shift = 0;
-  const double unforeseen = unforeseen_variance(errors, constants, shift);
-  const double variance =
-      constants.error_scale(step) * unforeseen + foreseen_variance(projection, date, constants) +
-      constants.young_variance * youth + constants.christmas_variance * christmas +
-      (date.progress.heard < horizon ? constants.silence_variance : 0);
+Outlook outlook_of(const Development& development, const PastProjections& past, Index horizon,
+                   const LadderConstants& constants) {
+  const Step step = development.triangle().step();
+  const Projection::Date& date = development.projection().at(horizon);
+  const Flow expected = development.projection().to_come(date);
+  std::vector<PastError> errors = past.errors(development, std::min(date.progress.heard, horizon));
+  const Doubts doubts = doubts_of(development, constants);
 
-  const double level = date.level.count;
-  Flow rare = rare_errors(errors, unforeseen, constants);
-  const double open = std::pow(expected.additions / level, constants.openness);
-  const double late = level * (constants.usual_late(step) + constants.christmas_tail * christmas) +
-                      constants.shortfall_tail * std::max(date.level.usual - level, 0.0) + (projection.history > 0 ? constants.young_tail * youth : 0);
-  Flow tails{level * constants.late_tail(step) * rare.additions + open * late,
-             level * (constants.withdrawal_tail(step) * rare.withdrawals +
-                      constants.usual_withdrawal(step) *
-                          std::pow(expected.withdrawals / level, constants.openness))};
-  tails.additions += constants.both_ways * level * constants.usual_withdrawal(step) * std::pow(expected.withdrawals / level, constants.openness);
-  if (expected.gross() <= 0) tails = {};
-  return {expected, std::min(std::sqrt(variance), constants.largest_spread), shift, tails};
+  const double supplied =
+      std::pow(development.options().delay_spread, 2) / constants.error_scale(step);
+  const double unforeseen =
+      unforeseen_variance(errors, std::pow(constants.usual_spread, 2) + supplied, step, constants);
+  const double variance =
+      constants.error_scale(step) * unforeseen + constants.level_scale * date.level.variance +
+      constants.young_variance * doubts.youth + constants.christmas_variance * doubts.christmas;
+  const Flow tails = tails_of(expected, date.level, rare_errors(errors, unforeseen, constants),
+                              doubts, step, constants);
+  return {expected, std::min(std::sqrt(variance), constants.largest_spread), tails,
+          std::move(errors)};
 }
 
 Eigen::ArrayXd sorted_finals(double reported, const Outlook& outlook, const QuasiRandom& points,
                              const LadderConstants& constants) {
+  // This keeps the mean of the usual errors at 0.
   const double centre = -outlook.spread * outlook.spread / 3;
-  // Without withdrawals in the data, no count falls below the reported one.
-  const bool may_fall = outlook.expected.withdrawals > 1e-9 * outlook.expected.additions;
   Eigen::ArrayXd finals(points.size());
   for (Index k = 0; k < points.size(); ++k) {
     const double z = points.normal(k), depth = std::max(std::abs(z) - constants.tail_start, 0.0);
-    const double x =
-        outlook.shift + outlook.spread * (z < 0 ? z - constants.low_stretch * depth : z);
-    double additions = outlook.expected.additions * from_normal(centre + x);
-    double withdrawals = outlook.expected.withdrawals * from_normal(centre - x);
-    if (z > 0) {
-      additions += depth * outlook.tails.additions;
-    } else {
-      const double fewer = std::min(depth * outlook.tails.withdrawals, additions);
-      additions -= fewer;
-      withdrawals += depth * outlook.tails.withdrawals - fewer;
-    }
-    finals[k] = reported + points.poisson(k, 0, additions) -
-                (may_fall ? points.poisson(k, 1, withdrawals) : 0);
+    const double usual = outlook.spread * (z < 0 ? z - constants.low_stretch * depth : z);
+    const double rare = (depth + constants.far_tail * std::max(std::abs(z) - 2, 0.0)) *
+                        (z < 0 ? -outlook.tails.withdrawals : outlook.tails.additions);
+    const double additions = outlook.expected.additions * from_normal(centre + usual) + rare;
+    // No count falls below the reported one, unless some have before.
+    const double withdrawals =
+        outlook.expected.withdrawals > 0
+            ? outlook.expected.withdrawals * from_normal(centre - usual) - std::min(additions, 0.0)
+            : 0;
+    finals[k] = reported + points.poisson(k, 0, std::max(additions, 0.0)) -
+                points.poisson(k, 1, withdrawals);
   }
   finals = finals.max(std::min(reported, 0.0));
   sort_counts(finals.data(), finals.size());

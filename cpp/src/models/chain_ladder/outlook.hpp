@@ -11,14 +11,14 @@ struct Outlook {
   Flow expected;
   // The coefficient of variation of the usual errors, beyond Poisson noise.
   double spread;
-  double shift;
   // The cases that the rare errors add or take away, for each standard deviation into the tail.
   Flow tails;
+  // Of past dates that had come as far as this one.
+  std::vector<PastError> errors;
 };
 
-// `errors` are those of past dates that had come as far as this one.
-Outlook outlook_of(const Triangle& triangle, const Projection& projection, Index horizon,
-                   const std::vector<PastError>& errors, const LadderConstants& constants);
+Outlook outlook_of(const Development& development, const PastProjections& past, Index horizon,
+                   const LadderConstants& constants);
 
 // A final count for each point, in rising order.
 Eigen::ArrayXd sorted_finals(double reported, const Outlook& outlook, const QuasiRandom& points,

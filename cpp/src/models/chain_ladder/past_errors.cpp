@@ -6,8 +6,7 @@
 namespace belated {
 
 PastProjections::PastProjections(Step step, const LadderConstants& constants)
-    : constants_(constants),
-      recency_((Eigen::ArrayXd::LinSpaced(oldest + 1, 0, oldest) * -std::log(2) /
+    : recency_((Eigen::ArrayXd::LinSpaced(oldest + 1, 0, oldest) * -std::log(2) /
                 constants.error_half_life(step))
                    .exp()) {}
 
@@ -21,29 +20,24 @@ void PastProjections::keep(const Development& development) {
   if (projection.history >= least_history) projections_.push_back(projection);
 }
 
-std::vector<PastError> PastProjections::errors(const Development& development, Index heard) const {
+std::vector<PastError> PastProjections::errors(const Development& development,
+                                               Index horizon) const {
+  const Index heard = std::max<Index>(horizon, -1);
   std::vector<PastError> errors;
   errors.reserve(projections_.size());
   for (const Projection& past : projections_) {
-    if (heard >= past.horizons()) continue;
-    const Projection::Date& then = past.at(heard);
-    const Progress& since = development.progress(past.now - heard);
+    if (horizon >= past.horizons()) continue;
+    const Projection::Date& then = past.at(horizon);
+    const Progress& since = development.progress(past.now - horizon);
     if (then.progress.heard != heard || since.masked_cells > 0) continue;
     const Flow expected = past.flow(then, heard, since.heard);
     if (expected.gross() <= 0) continue;
     const Index age = development.now() - past.now;
     const double whole = std::max(past.to_come(then).gross(), expected.gross());
-    errors.push_back({age, expected, since.count - then.progress.count - expected.net(),
-                      then.level.count, foreseen_variance(past, then, constants_),
+    errors.push_back({age, expected, since.count - then.progress.count - expected.net(), then.level,
                       recency_[age] * expected.gross() / whole});
   }
   return errors;
-}
-
-double foreseen_variance(const Projection& projection, const Projection::Date& date,
-                         const LadderConstants& constants) {
-  return constants.level_scale * date.level.variance +
-         constants.evidence_scale / (projection.curves.evidence(date.progress.heard) + 2);
 }
 
 }  // namespace belated

@@ -10,11 +10,10 @@ namespace belated {
 // How one past projection of one date compares with the reports that have come in since.
 struct PastError {
   Index age;
-  Flow expected;    // Of those reports.
-  double excess;    // The net reports less the expected ones.
-  double level;     // The date's estimated final count.
-  double variance;  // The part of the squared coefficient of variation that was foreseen.
-  double weight;    // More for recent and for complete errors.
+  Flow expected;  // Of those reports.
+  double excess;  // The net reports less the expected ones.
+  Level level;
+  double weight;  // More for recent and for complete errors.
 };
 
 class PastProjections {
@@ -28,18 +27,12 @@ class PastProjections {
   void keep(const Development& development);
   Index size() const { return static_cast<Index>(projections_.size()); }
 
-  // For the dates whose latest report was at this delay.
-  std::vector<PastError> errors(const Development& development, Index heard) const;
+  // For dates at this horizon that had been heard of up to then; negative for forecasts.
+  std::vector<PastError> errors(const Development& development, Index horizon) const;
 
  private:
-  const LadderConstants& constants_;
   Eigen::ArrayXd recency_;  // By age.
   std::deque<Projection> projections_;
 };
-
-// The squared coefficient of variation of a date's cases to come that follows from the uncertainty
-// of its level and of the ratios.
-double foreseen_variance(const Projection& projection, const Projection::Date& date,
-                         const LadderConstants& constants);
 
 }  // namespace belated

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "models/ensemble/constants.hpp"
+#include "models/ensemble/interval.hpp"
 
 // The default's rule for one date. All arrays hold quantiles in rising order, at the same levels.
 namespace belated {
@@ -10,16 +11,16 @@ struct Blend {
   double weight;  // Of the second member.
 };
 
-struct BlendedDate {
+// The past dates on which the anchor has checked itself.
+struct History {
+  Index dates;
   Step step;
   Index max_delay;
-  Index history;  // The past dates on which the anchor has checked itself.
-  double reported;
 };
 
 // `scores` are the standard normal quantiles at those levels.
 Blend blend(const Eigen::ArrayXd& anchor, const Eigen::ArrayXd& second,
-            const Eigen::ArrayXd& scores, const BlendedDate& date,
+            const Eigen::ArrayXd& scores, const History& history,
             const EnsembleConstants& constants);
 
 }  // namespace belated

@@ -4,8 +4,7 @@
 #include <iomanip>
 
 #include "models/ensemble/constants.hpp"
-#include "models/ensemble/pool.hpp"
-#include "numeric/random/ranks.hpp"
+#include "models/ensemble/interval.hpp"
 #include "support/warnings.hpp"
 
 namespace belated {
@@ -20,11 +19,6 @@ bool concerns_result(const std::string& code, bool anchored) {
   return code != "far-above-reports" && code != "vague-nowcast" &&
          !(anchored && code == "revisions-moved");
 }
-
-struct Interval {
-  std::size_t member;
-  double lower, median, upper;
-};
 
 }  // namespace
 
@@ -50,11 +44,8 @@ void warn_if_members_disagree(const std::vector<std::string>& names,
   const EnsembleConstants constants;
   for (Index date = triangle.dates() - 1; date >= result.first_date; --date) {
     std::vector<Interval> intervals;
-    for (const Nowcast& each : members) {
-      const Eigen::ArrayXd draws = sorted_row(each.draws, date - each.first_date);
-      intervals.push_back({intervals.size(), sorted_quantile(draws, 0.025),
-                           sorted_quantile(draws, 0.5), sorted_quantile(draws, 0.975)});
-    }
+    for (const Nowcast& each : members)
+      intervals.emplace_back(sorted_row(each.draws, date - each.first_date));
     const auto [low, high] = std::minmax_element(
         intervals.begin(), intervals.end(),
         [](const Interval& a, const Interval& b) { return a.median < b.median; });
@@ -65,8 +56,8 @@ void warn_if_members_disagree(const std::vector<std::string>& names,
     Warnings(result).add(
         "members-disagree", "The models disagree widely about ",
         horizon == 0 ? "the latest date" : sentence("the date ", horizon, " before the latest"),
-        ": ", names[low->member], " expects ", std::fixed, std::setprecision(0), low->median,
-        " cases and ", names[high->member], " ", high->median,
+        ": ", names[low - intervals.begin()], " expects ", std::fixed, std::setprecision(0),
+        low->median, " cases and ", names[high - intervals.begin()], " ", high->median,
         ". Reporting may have changed; treat this nowcast with care.");
     return;
   }

@@ -31,6 +31,9 @@ struct GroupNowcasts {
   Nowcast result = {};
   std::optional<Scoreboard> scoreboard = {};  // Only if there are members to compare.
 
+  // The incomplete dates.
+  Index horizons() const { return triangle.dates() - nowcasts.front().first_date; }
+
   // Null if the member failed, or has no rival.
   const Nowcast* compared(std::size_t member) const {
     const auto found = std::find(members.begin(), members.end(), member);
@@ -135,8 +138,7 @@ Pooled pool_by_scores(GroupNowcasts& own, const Sampling& sampling) {
   std::vector<Table<double>> draws;
   for (const Nowcast& each : own.nowcasts) draws.emplace_back(each.draws.topRows(dates));
   const Table<double> weights = own.scoreboard->weights();
-  const Index horizons = own.triangle.dates() - own.nowcasts.front().first_date;
-  return {pool(draws, weights, horizons, sampling), weights, own.scoreboard->past_nowcasts()};
+  return {pool(draws, weights, own.horizons(), sampling), weights, own.scoreboard->past_nowcasts()};
 }
 
 Nowcast combine(const Members& members, bool anchored, GroupNowcasts own, const Triangle& triangle,
@@ -144,7 +146,7 @@ Nowcast combine(const Members& members, bool anchored, GroupNowcasts own, const 
   if (own.members.empty()) return nowcast_of(*own.first_failure);
   anchored &= own.members.size() == 2;
   const Pooled pooled = anchored ? pool_on_anchor(own.nowcasts[0].draws, own.nowcasts[1].draws,
-                                                  own.triangle, sampling)
+                                                  own.horizons(), own.triangle, sampling)
                                  : pool_by_scores(own, sampling);
   auto fit = std::make_shared<EnsembleFit>();
   fit->past_nowcasts = pooled.past_dates;

@@ -15,10 +15,6 @@ namespace {
 // A little noise breaks ties, which would otherwise fall the same way on every date.
 constexpr double tie_breaker = 0.05;
 
-// A total can be negative only where the data withdraw more cases than they ever reported.
-double to_log(double count) { return std::copysign(std::log1p(std::abs(count)), count); }
-double from_log(double value) { return std::copysign(std::expm1(std::abs(value)), value); }
-
 // Sorted counts repeat, so few logarithms are needed.
 void add_logs(const Eigen::ArrayXd& sorted, double weight, Eigen::ArrayXd& sums) {
   double term = 0;
@@ -51,24 +47,24 @@ Index history_of(const Triangle& triangle) {
 
 }  // namespace
 
-Pooled pool_on_anchor(const Table<double>& second, const Table<double>& anchor,
+Pooled pool_on_anchor(const Table<double>& second, const Table<double>& anchor, Index horizons,
                       const Triangle& triangle, const Sampling& sampling) {
-  const Index dates = anchor.rows(), draws = anchor.cols();
+  const Index dates = std::min(anchor.rows(), second.rows()), draws = anchor.cols();
+  const History history{history_of(triangle), triangle.step(),
+                        std::max<Index>(triangle.max_delay(), 1)};
   Pooled pooled{Table<double>(dates, draws),
-                Table<double>::Constant(std::max<Index>(dates, 1), 2, 0.5), history_of(triangle)};
-  const Eigen::ArrayXd levels =
-      (Eigen::ArrayXd::LinSpaced(draws, 0, static_cast<double>(draws - 1)) + 0.5) / draws;
-  const Eigen::ArrayXd normal_scores = levels.unaryExpr(&normal_quantile);
+                Table<double>::Constant(std::max<Index>(horizons, 1), 2, 0.5), history.dates};
+  const auto size = static_cast<double>(draws);
+  const Eigen::ArrayXd normal_scores = Eigen::ArrayXd::NullaryExpr(
+      draws, [&](Index k) { return normal_quantile((static_cast<double>(k) + 0.5) / size); });
   BlockRandom random{Random(sampling.seed, sampling.stream, Purpose::pooling)};
   Eigen::ArrayXd order(draws);
-  for (Index horizon = 0; horizon < dates; ++horizon) {
+  for (Index row = 0; row < dates; ++row) {
     stop_if_cancelled(sampling.cancel);
-    const Index row = dates - 1 - horizon;
-    const double reported = triangle.counts().row(triangle.dates() - 1 - horizon).sum();
     const Blend blended =
-        blend(sorted_row(anchor, row), sorted_row(second, row), normal_scores,
-              {triangle.step(), triangle.max_delay(), pooled.past_dates, reported}, {});
-    pooled.weights.row(horizon) << blended.weight, 1 - blended.weight;
+        blend(sorted_row(anchor, row), sorted_row(second, row), normal_scores, history, {});
+    if (row < horizons)
+      pooled.weights.row(horizons - 1 - row) << blended.weight, 1 - blended.weight;
     random.normals(draws, order.data());
     order = anchor.row(row).transpose().array() + tie_breaker * order;
     arrange_by_rank(blended.quantiles.data(), order.data(), draws, pooled.draws.row(row).data());
@@ -78,12 +74,6 @@ Pooled pool_on_anchor(const Table<double>& second, const Table<double>& anchor,
 
 double average_count(const Eigen::ArrayXd& counts, const Eigen::ArrayXd& weights) {
   return from_log((counts.unaryExpr(&to_log) * weights).sum());
-}
-
-Eigen::ArrayXd sorted_row(const Table<double>& draws, Index row) {
-  Eigen::ArrayXd values = draws.row(row);
-  sort_counts(values.data(), values.size());
-  return values;
 }
 
 Table<double> pool(const std::vector<Table<double>>& members, const Table<double>& weights,

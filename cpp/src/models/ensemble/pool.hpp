@@ -12,8 +12,8 @@ struct Pooled {
   Index past_dates;       // Behind the weights.
 };
 
-// The default's rule, for the draws of all the incomplete dates. They keep the anchor's order.
-Pooled pool_on_anchor(const Table<double>& second, const Table<double>& anchor,
+// The default's rule. The draws keep the anchor's order. `horizons` is as for `pool`.
+Pooled pool_on_anchor(const Table<double>& second, const Table<double>& anchor, Index horizons,
                       const Triangle& triangle, const Sampling& sampling);
 
 // Averages the members' quantiles, date by date, under weights by horizon x member. All members
@@ -22,9 +22,7 @@ Pooled pool_on_anchor(const Table<double>& second, const Table<double>& anchor,
 Table<double> pool(const std::vector<Table<double>>& members, const Table<double>& weights,
                    Index horizons, const Sampling& sampling);
 
-Eigen::ArrayXd sorted_row(const Table<double>& draws, Index row);
-
-// The weighted mean on the scale of log(1 + count), where one wild member does least harm.
+// The weighted mean on the scale of log(1 + count).
 double average_count(const Eigen::ArrayXd& counts, const Eigen::ArrayXd& weights);
 
 }  // namespace belated

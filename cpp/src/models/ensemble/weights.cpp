@@ -4,8 +4,8 @@
 #include <array>
 #include <cmath>
 
+#include "models/ensemble/interval.hpp"
 #include "models/ensemble/pool.hpp"
-#include "numeric/random/ranks.hpp"
 
 namespace belated {
 namespace {
