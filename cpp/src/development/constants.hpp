@@ -27,8 +27,8 @@ struct LadderConstants {
   double poisson_slack = 4;  // Fixed.
   // So does a cell beyond this multiple of its expected reports, plus this share of its date's
   // count.
-  double cell_limit = 4.4;    // Off at 1000.
-  double cell_slack = 0.018;  // Off at 0.
+  double cell_limit = 4.4;   // Off at 1000.
+  double cell_slack = 0.04;  // Off at 0.
 
   // The lasting ratios. Until it has been seen, a delay's ratio is that of a distribution which
   // thins out at this rate over the length of max_delay.
@@ -43,19 +43,19 @@ struct LadderConstants {
   double delay_cases = 42;
   double neighbourhood = 2.5;
   // A change of pace partly lasts and partly passes.
-  ByStep pace_power = {0.98, 0.6};  // Off at 0.
+  ByStep pace_power = {0.88, 0.6};  // Off at 0.
 
   // The deviations of one step's change in the level and in its growth rate, and of a single date.
   ByStep level_step = {0.028, 0.14};
   ByStep trend_step = {0.01, 0.031};  // Off at 0.
   ByStep date_shock = {0.08, 0.06};   // Off at 0.
-  ByStep trend_half_life = {8, 1};
+  ByStep trend_half_life = {8, 0.8};
   // The deviation of the first growth rate, in trend steps.
   double first_trend = 5;  // Off at 0.
   // The most that one date's surprise can say about the growth rate.
   double trend_limit = 0.3;  // Off at 1000.
   // A level of few cases changes faster: this variance, over the level, is added at each step.
-  double rare_step = 0.0077;  // Off at 0.
+  double rare_step = 0.005;  // Off at 0.
   double least_level = 0.02;
   // Those variances are multiplied by a volatility, which follows the squares of the filter's
   // standardised errors at this rate.
@@ -63,7 +63,7 @@ struct LadderConstants {
   double largest_adapting_square = 12;
   double least_volatility = 0.54;
   // The prior that all reference weekdays have the same level.
-  double reference_weekday_cases = 20;
+  double reference_weekday_cases = 25;
 
   // The variance of the share that is in. It has a part from the scatter of single dates' growth,
   // in which no error counts for more than `largest_ratio_error`, and a part from the surprise,
@@ -80,44 +80,44 @@ struct LadderConstants {
 
   // The spread of the usual errors, from past ones. An error counts for at most `largest_square`
   // variances, and `error_floor` keeps noisy errors in play when the estimate is near 0.
-  ByStep error_half_life = {13, 21};
+  ByStep error_half_life = {13, 17};
   double usual_spread = 0.15;
   double prior_errors = 3.4;
-  double largest_square = 6;
-  ByStep error_floor = {0.03, 0.1};
+  double largest_square = 4.8;
+  ByStep error_floor = {0.03, 0.4};
   // The multiples of that variance, and of the level's, that make up the whole.
-  ByStep error_scale = {0.59, 1};
-  double level_scale = 1.7;
+  ByStep error_scale = {0.74, 0.8};
+  double level_scale = 1.4;
   // Beyond this, the cube of a normal variate is no longer like a gamma one.
   double largest_spread = 1.6;
 
   // The tails start this many deviations out, and steepen beyond 2. The lower one also stretches
   // the usual errors.
-  double tail_start = 0.9;
+  ByStep tail_start = {1.05, 0.9};
   double far_tail = 6;        // Fixed, by the coverage of sums.
   double low_stretch = 0.34;  // Off at 0.
   // Past errors beyond that start are rare ones. Each counts for at most this share of its date's
   // count, and their mean is multiplied to give the slope of a tail.
   double largest_excess = 0.5;
-  ByStep late_tail = {1, 3};          // Off at 0.
-  ByStep withdrawal_tail = {6.6, 3};  // Off at 0.
+  ByStep late_tail = {0.8, 3.6};      // Off at 0.
+  ByStep withdrawal_tail = {6.6, 8};  // Off at 0.
   // The other parts of the slopes shrink with this power of the share that is still to come.
-  double openness = 0.38;
+  ByStep openness = {0.45, 0.33};
   // Shares of the count: for a batch where none has been seen, and for data that are revised.
   double unseen_batch = 0.01;           // Fixed.
   ByStep revision_tail = {0.04, 0.12};  // Off at 0.
   // A date that is below the ones before it may yet reach them.
-  double shortfall_tail = 1.2;  // Off at 0.
+  double shortfall_tail = 1.5;  // Off at 0.
 
   // A young series has more variance, and a tail of so many cases. Both fade over this share of
   // max_delay.
-  double young_variance = 0.19;  // Off at 0.
+  double young_variance = 0.15;  // Off at 0.
   double young_tail = 13;        // Off at 0.
-  double young_length = 0.85;
+  double young_length = 1.3;
   // So has any series within this many days of 29 December, when reporting slows in most systems.
-  double christmas_days = 11;         // Fixed.
-  double christmas_variance = 0.042;  // Off at 0.
-  double christmas_tail = 0.2;        // Off at 0.
+  double christmas_days = 11;          // Fixed.
+  double christmas_variance = 0.034;   // Off at 0.
+  ByStep christmas_tail = {0.1, 0.2};  // Off at 0.
 
   // The correlation of dates' errors before any is known, and the strength of their tendency to be
   // extreme together.

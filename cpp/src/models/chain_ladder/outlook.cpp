@@ -51,15 +51,15 @@ double unforeseen_variance(const std::vector<PastError>& errors, double usual, S
 }
 
 // The mean amount, as a share of the final count, by which errors went beyond the usual ones.
-Flow rare_errors(const std::vector<PastError>& errors, double variance,
+Flow rare_errors(const std::vector<PastError>& errors, double variance, Step step,
                  const LadderConstants& constants) {
+  const double start = constants.tail_start(step);
   Flow sums;
   double weights = constants.prior_errors;
   for (const PastError& error : errors) {
     const Flow& flow = error.expected;
-    const double usual =
-        constants.tail_start * std::sqrt(variance + constants.level_scale * error.level.variance);
-    const double poisson = constants.tail_start * (std::sqrt(flow.gross()) + 1);
+    const double usual = start * std::sqrt(variance + constants.level_scale * error.level.variance);
+    const double poisson = start * (std::sqrt(flow.gross()) + 1);
     const double rise = from_normal(usual) - 1, fall = 1 - from_normal(-usual);
     const auto beyond = [&](double excess, double limit) {
       const double share = (excess - limit - poisson) / (error.level.count + 1);
@@ -74,7 +74,7 @@ Flow rare_errors(const std::vector<PastError>& errors, double variance,
 
 // Reasons for doubt that past errors cannot show, each from 0 to 1.
 struct Doubts {
-  double youth, christmas;
+  double youth, outbreak, christmas;
 };
 
 Doubts doubts_of(const Development& development, const LadderConstants& constants) {
@@ -82,7 +82,11 @@ Doubts doubts_of(const Development& development, const LadderConstants& constant
   const auto history = static_cast<double>(development.projection().history);
   const auto max_delay = static_cast<double>(std::max<Index>(triangle.max_delay(), 1));
   const bool short_steps = triangle.step() == Step::day || triangle.step() == Step::week;
-  return {history > 0 ? std::exp(-history / (constants.young_length * max_delay)) : 0,
+  const double youth =
+      history > 0 ? std::exp(-std::pow(history / (constants.young_length * max_delay), 2)) : 0;
+  // A first case after a long time without any is no sign of an outbreak.
+  const double zeros = static_cast<double>(development.now() + 1) - history;
+  return {youth, youth * std::clamp(2 - zeros / max_delay, 0.0, 1.0),
           short_steps && near_year_end(triangle, development.now(), constants.christmas_days)
               ? 1.0
               : 0.0};
@@ -91,11 +95,13 @@ Doubts doubts_of(const Development& development, const LadderConstants& constant
 Flow tails_of(const Flow& expected, const Level& level, const Flow& rare, const Doubts& doubts,
               Step step, const LadderConstants& constants) {
   if (expected.gross() <= 0) return {};
-  const auto open = [&](double flow) { return std::pow(flow / level.count, constants.openness); };
+  const auto open = [&](double flow) {
+    return std::pow(flow / level.count, constants.openness(step));
+  };
   const double late =
-      level.count * (constants.unseen_batch + constants.christmas_tail * doubts.christmas) +
+      level.count * (constants.unseen_batch + constants.christmas_tail(step) * doubts.christmas) +
       constants.shortfall_tail * std::max(level.usual - level.count, 0.0) +
-      constants.young_tail * doubts.youth;
+      constants.young_tail * doubts.outbreak;
   const double revised = constants.revision_tail(step) * open(expected.withdrawals);
   return {level.count * (constants.late_tail(step) * rare.additions + revised) +
               open(expected.additions) * late,
@@ -119,10 +125,11 @@ Outlook outlook_of(const Development& development, const PastProjections& past, 
   const double variance =
       constants.error_scale(step) * unforeseen + constants.level_scale * date.level.variance +
       constants.young_variance * doubts.youth + constants.christmas_variance * doubts.christmas;
-  const Flow tails = tails_of(expected, date.level, rare_errors(errors, unforeseen, constants),
-                              doubts, step, constants);
+  const Flow tails =
+      tails_of(expected, date.level, rare_errors(errors, unforeseen, step, constants), doubts, step,
+               constants);
   return {expected, std::min(std::sqrt(variance), constants.largest_spread), tails,
-          std::move(errors)};
+          constants.tail_start(step), std::move(errors)};
 }
 
 Eigen::ArrayXd sorted_finals(double reported, const Outlook& outlook, const QuasiRandom& points,
@@ -131,7 +138,7 @@ Eigen::ArrayXd sorted_finals(double reported, const Outlook& outlook, const Quas
   const double centre = -outlook.spread * outlook.spread / 3;
   Eigen::ArrayXd finals(points.size());
   for (Index k = 0; k < points.size(); ++k) {
-    const double z = points.normal(k), depth = std::max(std::abs(z) - constants.tail_start, 0.0);
+    const double z = points.normal(k), depth = std::max(std::abs(z) - outlook.tail_start, 0.0);
     const double usual = outlook.spread * (z < 0 ? z - constants.low_stretch * depth : z);
     const double rare = (depth + constants.far_tail * std::max(std::abs(z) - 2, 0.0)) *
                         (z < 0 ? -outlook.tails.withdrawals : outlook.tails.additions);

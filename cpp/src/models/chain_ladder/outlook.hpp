@@ -13,6 +13,7 @@ struct Outlook {
   double spread;
   // The cases that the rare errors add or take away, for each standard deviation into the tail.
   Flow tails;
+  double tail_start;
   // Of past dates that had come as far as this one.
   std::vector<PastError> errors;
 };
