@@ -12,14 +12,14 @@ from .._base.arguments import check_choice, check_whole
 from .._base.limits import MAX_DELAY
 from .._data.steps import STEPS, Step, check_weekday
 from .._data.triangle import Triangle
-from .long import long_records
-from .matrix import matrix_records
+from .layout.long import long_records
+from .layout.matrix import matrix_records
+from .layout.wide import find_layout, wide_records
 from .options import Options, as_tuple, check_report_days
 from .records import Records
-from .snapshots import open_several
-from .sources import open_table
-from .tally import tally
-from .wide import find_layout, wide_records
+from .source.opening import open_table
+from .source.several import open_several
+from .tally.triangle import tally
 
 
 def read(

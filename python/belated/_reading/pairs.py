@@ -9,8 +9,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .._data.steps import Days
-from .dates import MISSING
 from .records import Records
+from .table.dates import MISSING
 
 CHUNK = 1 << 17
 """Rows at a time: temporaries stay in the cache, and small beside the table."""

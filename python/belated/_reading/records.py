@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from .._base.errors import DataError
 from .._data.date_text import Order
 from .._data.steps import Step, day_text
-from .dates import Dates
-from .table import first_row
+from .table.dates import Dates
+from .table.table import first_row
 
 
 @dataclass(frozen=True)

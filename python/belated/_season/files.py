@@ -12,13 +12,13 @@ import pandas as pd
 
 from .._base.notices import warn
 from .._data.steps import check_weekday, first_days, period_numbers
-from .._reading import columns as roles
-from .._reading.dates import date_share
-from .._reading.numbers import is_whole, read_counts, read_numbers
 from .._reading.options import Options
-from .._reading.sources import open_table
-from .._reading.strata import read_groups
-from .._reading.table import Column, Table, first_row, listing, quote
+from .._reading.source.opening import open_table
+from .._reading.table import columns as roles
+from .._reading.table.dates import date_share
+from .._reading.table.numbers import is_whole, read_counts, read_numbers
+from .._reading.table.strata import read_groups
+from .._reading.table.table import Column, Table, first_row, listing, quote
 from .clock import Clock, Floats
 from .series import usual_step, written_days
 

@@ -13,11 +13,11 @@ from .._base.errors import DataError
 from .._base.limits import MAX_COUNT
 from .._base.notices import Notice
 from .._data.date_text import last_days
-from .._reading.dates import MISSING, read_dates
-from .._reading.numbers import read_numbers
-from .._reading.sources import open_table
-from .._reading.strata import read_groups
-from .._reading.table import Column
+from .._reading.source.opening import open_table
+from .._reading.table.dates import MISSING, read_dates
+from .._reading.table.numbers import read_numbers
+from .._reading.table.strata import read_groups
+from .._reading.table.table import Column
 from .clock import Clock, Floats, days_of
 
 # Shared, because making a DataFrame takes a good part of the time of a fit.

@@ -7,17 +7,17 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.limits import check_triangle
-from .._base.notices import warn
-from .._base.text import counted
-from .._data.date_text import last_days
-from .._data.history import CaseStatus
-from .._data.steps import STEPS, WEEKDAYS, Days, Step, weekdays
-from .dates import MISSING
-from .options import Options, option
-from .pairs import Pairs
-from .periods import Periods, after_delays, month_starts, once_a, spacing
-from .records import Records
+from ..._base.limits import check_triangle
+from ..._base.notices import warn
+from ..._base.text import counted
+from ..._data.date_text import last_days
+from ..._data.history import CaseStatus
+from ..._data.steps import STEPS, WEEKDAYS, Days, Step, weekdays
+from ..options import Options, option
+from ..pairs import Pairs
+from ..periods import Periods, after_delays, month_starts, once_a, spacing
+from ..records import Records
+from ..table.dates import MISSING
 from .span import find_now, find_start, given_day
 
 # Typing errors put a few reports before their events; labels of weeks put many there.

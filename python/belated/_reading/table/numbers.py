@@ -10,9 +10,9 @@ from numbers import Real
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.limits import MAX_COUNT
-from .._data.date_text import is_missing, plain
-from .options import option
+from ..._base.limits import MAX_COUNT
+from ..._data.date_text import is_missing, plain
+from ..options import option
 from .table import Codes, Column, first_row
 
 _SPACED = re.compile(r"(?<=\d)[ '\u2019_](?=\d{3}(?!\d))")

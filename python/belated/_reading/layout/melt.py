@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._data.steps import Days
+from ..._data.steps import Days
+from ..options import Options
+from ..records import Records
 from .cumulative import differenced, warn_if_cumulative
-from .options import Options
-from .records import Records
 
 
 def melt(

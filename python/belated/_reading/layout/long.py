@@ -5,20 +5,20 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.errors import DataError
-from .._data.date_text import last_days
-from .._data.steps import Step
-from . import columns
+from ..._base.errors import DataError
+from ..._data.date_text import last_days
+from ..._data.steps import Step
+from ..checks.doubts import check_line_list, check_pooling
+from ..options import Options, option
+from ..periods import after_delays, spacing
+from ..records import Records
+from ..source.several import Parts
+from ..table import columns
+from ..table.dates import MISSING, Dates, read_dates
+from ..table.numbers import read_counts
+from ..table.strata import read_groups
+from ..table.table import Column, Table, first_row, quote
 from .cumulative import differenced, warn_if_cumulative
-from .dates import MISSING, Dates, read_dates
-from .doubts import check_line_list, check_pooling
-from .numbers import read_counts
-from .options import Options, option
-from .periods import after_delays, spacing
-from .records import Records
-from .snapshots import Parts
-from .strata import read_groups
-from .table import Column, Table, first_row, quote
 
 _LONGEST_DELAY = 40_000
 

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .._base.notices import warn
-from .options import option
+from ..._base.notices import warn
+from ..options import option
 from .table import Column, quote
 
 NO_GROUP = "(missing)"

@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .._base.errors import DataError
-from .._data.date_text import is_missing, plain
+from ..._base.errors import DataError
+from ..._data.date_text import is_missing, plain
 
 Codes = NDArray[np.signedinteger]
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
+from ..options import Options, option
 from .dates import date_share
 from .numbers import is_whole
-from .options import Options, option
 from .table import Column, Table, listing, quote
 
 _DATE = re.compile(r"dat(e|um|a)|fecha|onset|^(day|dt|week|epiweek|month|time|timestamp)$|week$")

@@ -8,14 +8,14 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.errors import DataError
-from .._base.notices import warn
-from .._base.text import counted
-from .._data.steps import day_text
-from .dates import MISSING
-from .options import option
-from .records import Records
-from .table import Column, first_row, listing
+from ..._base.errors import DataError
+from ..._base.notices import warn
+from ..._base.text import counted
+from ..._data.steps import day_text
+from ..options import option
+from ..records import Records
+from ..table.dates import MISSING
+from ..table.table import Column, first_row, listing
 
 _ENOUGH_CHANGES = 10
 _SAMPLE_ROWS = 20_000

@@ -9,18 +9,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from .._data.date_text import Written, last_days, parse_date, plain
-from .._data.steps import Days, Step
-from . import columns
-from .dates import MISSING, read_dates
-from .doubts import check_pooling
+from ..._data.date_text import Written, last_days, parse_date, plain
+from ..._data.steps import Days, Step
+from ..checks.doubts import check_pooling
+from ..options import Options
+from ..periods import after_delays, spacing
+from ..records import Records
+from ..table import columns
+from ..table.dates import MISSING, read_dates
+from ..table.numbers import read_counts
+from ..table.strata import read_groups
+from ..table.table import Column, Table, first_row, listing, quote, words
 from .melt import melt
-from .numbers import read_counts
-from .options import Options
-from .periods import after_delays, spacing
-from .records import Records
-from .strata import read_groups
-from .table import Column, Table, first_row, listing, quote, words
 
 _NUMBERED = re.compile(r"(\D*?)(>=?|≥)?\s*(\d{1,4})(?:\.0)?(\D*)")
 _DELAY_WORDS = {"d", "w", "m", "x", "t", "delay", "lag", "value", "day", "week", "month"}

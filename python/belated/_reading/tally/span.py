@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.notices import warn
-from .._data.date_text import check_date
-from .._data.steps import Days, day_text
-from .options import Options, option
-from .records import Records
+from ..._base.notices import warn
+from ..._data.date_text import check_date
+from ..._data.steps import Days, day_text
+from ..options import Options, option
+from ..records import Records
 
 _DECADE = 3_653
 _SUSPICIOUS_GAP = 180

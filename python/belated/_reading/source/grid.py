@@ -9,9 +9,9 @@ from typing import Any
 
 import pandas as pd
 
-from .._base.errors import DataError
-from .._data.date_text import Written, is_missing, parse_date
-from .table import Table, quote
+from ..._base.errors import DataError
+from ..._data.date_text import Written, is_missing, parse_date
+from ..table.table import Table, quote
 
 Row = Sequence[Any]
 

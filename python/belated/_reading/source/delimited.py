@@ -7,10 +7,10 @@ import io
 import re
 from collections import Counter
 
-from .._base.errors import DataError
+from ..._base.errors import DataError
+from ..table.table import Table
 from . import grid
 from .encoding import to_utf8
-from .table import Table
 
 _HEAD_BYTES = 1 << 16
 _END = "\x1aend"

@@ -3,8 +3,8 @@
 import codecs
 import re
 
-from .._base.errors import DataError
-from .options import option
+from ..._base.errors import DataError
+from ..options import option
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

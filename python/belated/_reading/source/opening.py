@@ -15,11 +15,11 @@ from typing import Any
 
 import pandas as pd
 
-from .._base.errors import DataError
-from .._base.limits import MAX_COLUMNS
+from ..._base.errors import DataError
+from ..._base.limits import MAX_COLUMNS
+from ..options import option
+from ..table.table import Table, listing, quote
 from . import grid
-from .options import option
-from .table import Table, listing, quote
 
 _DECOMPRESSORS: dict[bytes, Any] = {
     b"\x1f\x8b": gzip.decompress,

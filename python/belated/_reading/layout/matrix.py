@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .._base.errors import DataError
-from .._base.limits import MAX_COUNT, check_triangle
-from .._data.date_text import check_date
+from ..._base.errors import DataError
+from ..._base.limits import MAX_COUNT, check_triangle
+from ..._data.date_text import check_date
+from ..options import Options
+from ..periods import after_delays, month_starts
+from ..records import Records
+from ..table.numbers import faulty_counts
 from .melt import melt
-from .numbers import faulty_counts
-from .options import Options
-from .periods import after_delays, month_starts
-from .records import Records
 
 
 def matrix_records(matrix: NDArray[Any], options: Options) -> Records:

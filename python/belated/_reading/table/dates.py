@@ -12,10 +12,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .._base.errors import DataError
-from .._data.date_text import TIME_OF_DAY, Order, Unordered, Written, is_missing, parse_date
-from .._data.steps import Step
-from .options import option
+from ..._base.errors import DataError
+from ..._data.date_text import TIME_OF_DAY, Order, Unordered, Written, is_missing, parse_date
+from ..._data.steps import Step
+from ..options import option
 from .table import Codes, Column, first_row, quote
 
 MISSING = np.iinfo(np.int32).min

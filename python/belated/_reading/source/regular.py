@@ -12,8 +12,8 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 from pyarrow import csv
 
+from ..table.table import Table
 from . import grid
-from .table import Table
 
 
 def regular_table(

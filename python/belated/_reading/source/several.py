@@ -13,10 +13,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .._base.errors import DataError
-from .._data.date_text import Written, check_date, last_days, parse_date
-from .sources import open_table
-from .table import Table, listing, words
+from ..._base.errors import DataError
+from ..._data.date_text import Written, check_date, last_days, parse_date
+from ..table.table import Table, listing, words
+from .opening import open_table
 
 _DATE_IN_NAME = re.compile(
     r"(?<!\d)(\d{4})([-_.]?)(\d\d)\2(\d\d)(?!\d)|(?<!\d)\d{4}-?[Ww]\d\d(?!\d)"

@@ -5,14 +5,14 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.limits import MAX_DELAY
-from .._base.notices import warn
-from .._base.text import counted
-from .._data.history import CaseStatus
-from .._data.steps import Step
-from .options import Options, option
-from .pairs import Pairs, chunks
-from .records import Records
+from ..._base.limits import MAX_DELAY
+from ..._base.notices import warn
+from ..._base.text import counted
+from ..._data.history import CaseStatus
+from ..._data.steps import Step
+from ..options import Options, option
+from ..pairs import Pairs, chunks
+from ..records import Records
 from .timeline import Timeline
 
 _COVERED = 0.99

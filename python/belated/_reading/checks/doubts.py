@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .._base.notices import warn
-from .columns import could_be_counts, has_word, is_serial
-from .numbers import is_whole
-from .options import option
-from .records import Records
-from .strata import read_levels
-from .table import Column, quote
+from ..._base.notices import warn
+from ..options import option
+from ..records import Records
+from ..table.columns import could_be_counts, has_word, is_serial
+from ..table.numbers import is_whole
+from ..table.strata import read_levels
+from ..table.table import Column, quote
 
 _IDENTIFIER = re.compile(r"^(id|dob|case|patient|record|row|nr|no)$|(case|patient)id")
 _AGE = re.compile(r"^(age|alter|leeftijd)$")

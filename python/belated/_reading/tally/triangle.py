@@ -5,17 +5,17 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.limits import MAX_COUNT, check_triangle
-from .._base.notices import warn
-from .._base.text import counted
-from .._data.history import CaseStatus, History
-from .._data.schedule import Schedule
-from .._data.steps import WEEKDAYS, date_range, to_date, weekdays
-from .._data.triangle import Cell, Triangle, cell_states
+from ..._base.limits import MAX_COUNT, check_triangle
+from ..._base.notices import warn
+from ..._base.text import counted
+from ..._data.history import CaseStatus, History
+from ..._data.schedule import Schedule
+from ..._data.steps import WEEKDAYS, date_range, to_date, weekdays
+from ..._data.triangle import Cell, Triangle, cell_states
+from ..options import Options, option
+from ..pairs import Pairs, chunks, find_pairs
+from ..records import Records
 from .delays import Counts, backlog_cases, find_backlog, settle_max_delay
-from .options import Options, option
-from .pairs import Pairs, chunks, find_pairs
-from .records import Records
 from .timeline import Timeline, place
 
 

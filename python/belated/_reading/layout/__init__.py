@@ -1,0 +1,1 @@
+"""From a Table to Records, by how its counts are laid out."""

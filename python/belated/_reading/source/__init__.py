@@ -1,0 +1,1 @@
+"""From a path, a stream or a data frame to a Table."""

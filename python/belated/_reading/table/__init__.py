@@ -1,0 +1,1 @@
+"""A table, and what its columns mean: dates, counts and groups."""

@@ -1,0 +1,1 @@
+"""From Records to a Triangle: its calendar, its counts and its history."""
