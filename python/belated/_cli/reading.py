@@ -15,6 +15,18 @@ def _split_dates(_: click.Context, __: click.Parameter, values: tuple[str, ...])
     return tuple(date for value in values or () for date in value.split(","))
 
 
+def _split_conditions(
+    _: click.Context, __: click.Parameter, values: tuple[str, ...]
+) -> dict[str, list[str]] | None:
+    conditions: dict[str, list[str]] = {}
+    for text in values or ():
+        column, equals, value = text.partition("=")
+        if not equals:
+            raise click.BadParameter(f"{text!r} is not COLUMN=VALUE, as target=cases is.")
+        conditions.setdefault(column, []).append(value)
+    return conditions or None
+
+
 _DATE = "DATE"
 _DATES = {"metavar": "DATE,...", "multiple": True, "callback": _split_dates}
 _OPTIONS: dict[str, dict[str, Any]] = {
@@ -26,13 +38,19 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--now": {"metavar": _DATE, "help": "The last report date to use. [default: the latest]"},
     "--start": {"metavar": _DATE, "help": "The first reference date. [default: the earliest]"},
     "--by": {"metavar": "COLUMN", "multiple": True, "help": "A group column; repeat for several."},
+    "--where": {
+        "metavar": "COLUMN=VALUE",
+        "multiple": True,
+        "callback": _split_conditions,
+        "help": "Read only the rows with this value; repeat for several.",
+    },
     "--reference": {"metavar": "COLUMN", "help": "The date of the event: onset, test, admission."},
     "--report": {"metavar": "COLUMN", "help": "The date on which it entered the data."},
     "--count": {"metavar": "COLUMN", "help": "The number of cases in a row."},
     "--no-count": {"is_flag": True, "help": "Each row is one case, whatever else it holds."},
     "--cumulative/--increments": {"help": "Whether counts are running totals or new cases."},
     "--step": {
-        "type": click.Choice(["day", "week", "month"]),
+        "type": click.Choice(["day", "week", "fortnight", "month", "quarter", "year"]),
         "help": "The unit of dates and delays. [default: day, unless the dates are coarser]",
     },
     "--week-start": {"metavar": "DAY", "help": "monday (ISO), sunday (MMWR) or any other."},
@@ -44,7 +62,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--dayfirst/--monthfirst": {"help": "The order of dates such as 03/04/2024."},
     "--decimal": {"type": click.Choice([".", ","]), "help": "The decimal mark."},
     "--encoding": {"metavar": "NAME", "help": "That of a text file, such as cp1250."},
-    "--sheet": {"metavar": "NAME", "help": "The sheet of a workbook."},
+    "--sheet": {"metavar": "NAME", "help": "The sheet of a workbook, or the table of an R file."},
 }
 
 

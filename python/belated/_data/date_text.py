@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .steps import Days, Step, first_days, period_numbers, to_dates
+from .steps import STEP_DAYS, STEP_MONTHS, Days, Step, first_days, period_numbers, to_dates
 
 Order = Literal["dmy", "mdy", "ymd"]
 
@@ -53,16 +53,21 @@ _FILLER = re.compile(
     r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b\.?,?|(?<=\d)(st|nd|rd|th|er)\b|\b(of|de)\b"
 )
 _NUMBERS = re.compile(r"(\d{1,4}) ?([-/. ]) ?(\d{1,2}) ?\2 ?(\d{1,4})\.?", re.ASCII)
-_WEEK_WORD = r"(?:w|wk|week|kw|cw|ew)[-. ]?"
+_WEEK_WORD = r"(?:w|wk|week|kw|cw|ew|se?|sem)[-. ]?"
 _YEAR_WEEK = re.compile(rf"(\d{{4}})[-/_, ]*{_WEEK_WORD}(\d\d?)(?:-([1-7]))?")
 _WEEK_YEAR = re.compile(rf"{_WEEK_WORD}(\d\d?)[-/_, ]+(\d{{4}})")
+_QUARTER_WORD = r"(?:q|qtr|quarter|quartal|kw?artaal|k|t|trim|trimestre)[-. ]*"
+_YEAR_QUARTER = re.compile(rf"(\d{{4}})[-/_, ]*{_QUARTER_WORD}0?([1-4])")
+_QUARTER_YEAR = re.compile(
+    rf"(?:{_QUARTER_WORD}([1-4])|([1-4])[-. ]*{_QUARTER_WORD})[-/_, ]*(\d{{4}})"
+)
 _YEAR_PERIOD = re.compile(r"(\d{4})(?:[-/_m]|(?=\d\d$))(\d\d?)")
 _PERIOD_YEAR = re.compile(r"(\d\d?)[-/](\d{4})")
 _SERIAL = re.compile(r"(\d{5})([.,]\d+)?")
 
 
 class Written(NamedTuple):
-    """A day, or the first day of a week or a month."""
+    """A day, or the first day of a longer period."""
 
     day: int
     precision: Step = "day"
@@ -86,7 +91,9 @@ def is_missing(value: object) -> bool:
 def parse_date(
     value: object, week_start: int = 0, bare: Step = "month"
 ) -> Written | Unordered | None:
-    """None if it is no date. `bare` says whether 2024-05 is a month or a week."""
+    """None if it is no date. `bare` says whether 2024-05 is a month or a week, or else that
+    2024 is a year.
+    """
     try:
         if isinstance(value, str):
             return _parse_text(value.strip(), week_start, bare)
@@ -95,7 +102,9 @@ def parse_date(
         if isinstance(value, np.datetime64) and not np.isnat(value):
             return Written(int(value.astype("M8[D]").astype(np.int64)))
         if isinstance(value, pd.Period):
-            steps: dict[str, Step] = {"W": "week", "M": "month", "D": "day"}
+            steps: dict[str, Step] = {
+                "D": "day", "W": "week", "M": "month", "Q": "quarter", "Y": "year", "A": "year"
+            }  # fmt: skip
             first = value.start_time
             return Written(_day(first.year, first.month, first.day), steps[value.freqstr[0]])
         if isinstance(value, int | float | np.integer | np.floating):
@@ -106,10 +115,16 @@ def parse_date(
 
 
 def check_date(
-    name: str, value: object, *, last: bool = False, order: Order | None = None, week_start: int = 0
+    name: str,
+    value: object,
+    *,
+    last: bool = False,
+    order: Order | None = None,
+    week_start: int = 0,
+    bare: Step = "month",
 ) -> int:
-    """The day number of an argument. Of a week or a month, its first day or else its `last`."""
-    parsed = parse_date(value, week_start)
+    """The day number of an argument. Of a longer period, its first day or else its `last`."""
+    parsed = parse_date(value, week_start, bare) or parse_date(value, week_start)
     if isinstance(parsed, Unordered):
         days = {day for each, day in parsed.readings.items() if each == order}
         days = days or set(parsed.readings.values())
@@ -134,10 +149,10 @@ def _listed_day(name: str, value: object) -> int:
 
 
 def last_days(days: int | Days, precision: Step) -> Days:
-    """The last day of the weeks or months that begin on `days`."""
-    if precision == "month":
-        return first_days(period_numbers(days, "month") + 1, "month") - 1
-    return np.asarray(days, np.int64) + (6 if precision == "week" else 0)
+    """The last day of the periods that begin on `days`."""
+    if precision in STEP_MONTHS:
+        return first_days(period_numbers(days, "month") + STEP_MONTHS[precision], "month") - 1
+    return np.asarray(days, np.int64) + int(STEP_DAYS[precision]) - 1
 
 
 def plain(text: str) -> str:
@@ -168,6 +183,12 @@ def _parse_text(text: str, week_start: int, bare: Step) -> Written | Unordered |
         return Written(week.day + int(match[3]) - 1) if match[3] else week
     if match := _WEEK_YEAR.fullmatch(text):
         return _week(int(match[2]), int(match[1]), week_start)
+    if match := _YEAR_QUARTER.fullmatch(text):
+        return _quarter(int(match[1]), int(match[2]))
+    if match := _QUARTER_YEAR.fullmatch(text):
+        return _quarter(int(match[3]), int(match[1] or match[2]))
+    if bare == "year" and (match := re.fullmatch(r"(\d{4})(\.0)?", text)):
+        return Written(_day(int(match[1]), 1, 1), "year", from_number=True)
     if match := _YEAR_PERIOD.fullmatch(text) or _PERIOD_YEAR.fullmatch(text):
         number, year = sorted(map(int, match.groups()))
         period = (
@@ -219,6 +240,10 @@ def _week(year: int, week: int, week_start: int) -> Written:
     if not 1 <= week <= following - first:
         raise ValueError("no such week")
     return Written(int(first_days(first + week - 1, "week", week_start)), "week")
+
+
+def _quarter(year: int, quarter: int) -> Written:
+    return Written(_day(year, 3 * quarter - 2, 1), "quarter")
 
 
 def _year(digits: str) -> int:

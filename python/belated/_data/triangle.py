@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from enum import IntEnum
 from html import escape
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,22 +13,14 @@ from numpy.typing import NDArray
 
 from .._base.notices import Notice
 from .._base.text import counted
+from .cells import Cell as Cell
+from .cells import by_report_step, cell_states
 from .date_text import check_date, last_days
 from .groups import group_keys
 from .history import STATUS_NAMES, History
 from .steps import Days, Step, day_numbers, day_text, to_date, to_dates
-from .triangle_text import account_lines, schedule_notes
-
-Scalar = TypeVar("Scalar", bound=np.generic)
-
-
-class Cell(IntEnum):
-    """What is known of a reference date at a delay. See cpp/include/belated/triangle.hpp."""
-
-    OBSERVED = 0
-    PENDING = 1
-    CLOSED = 2
-    MASKED = 3
+from .triangle_text import account_lines, schedule_notes, set_aside_notice
+from .verdicts import Verdict, always
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,7 +56,7 @@ class Triangle:
 
     @property
     def unfinished(self) -> bool:
-        """The last week or month runs on past now, so its nowcast includes days yet to come."""
+        """The last step runs on past now, so its nowcast includes days yet to come."""
         return self._history is not None and bool(self._history.unfinished[-1])
 
     @property
@@ -74,13 +65,12 @@ class Triangle:
         if self._history is None:
             used = int(self.reported.sum())
             return {"given": used, **dict.fromkeys(STATUS_NAMES, 0), "used": used}
-        statuses = self._history.ledger.sum(axis=1).tolist()
-        return {"given": self._history.given, **dict(zip(STATUS_NAMES, statuses, strict=True))}
+        return self._history.account
 
     def as_of(self, now: object) -> Triangle:
         """The triangle as it stood on an earlier date, with the same groups and `max_delay`.
 
-        Weeks and months go back to the last of `report_dates` on or before that date.
+        Steps longer than a day go back to the last of `report_dates` on or before that date.
         """
         days = self._report_days()
         first, stop = self._rows_known(check_date("now", now, last=True), days)
@@ -88,14 +78,12 @@ class Triangle:
         delays = self.max_delay + 1
         pending = by_report_step(np.arange(stop - first + delays - 1) >= stop - first, delays)
         counts = self.counts[:, first:stop] * ~pending
-        if self._history is not None and self._history.backlog_step is not None:
-            # A backlog sits at earlier delays than those at which it became known.
-            counts[self._history.backlog_step >= stop] = 0
-        known = self._distinct_cells()[:, first:stop]
         if history is None:
-            cells = np.where(pending, np.uint8(Cell.PENDING), known)
+            cells = np.where(pending, np.uint8(Cell.PENDING), self._distinct_cells()[:, first:stop])
         else:
-            cells = cell_states(history.schedule.closed(self.max_delay), known == Cell.MASKED.value)
+            assert self._history is not None
+            _recount_backlog(counts, self._history, history, first)
+            cells = cell_states(history, self.max_delay)
         missing = self._missing_reference
         if missing is not None:
             missing = missing[:, first:stop].copy() if missing[:, first:stop].any() else None
@@ -130,7 +118,11 @@ class Triangle:
         cells = self._distinct_cells()
         where = chosen if groups is None else chosen & self._among(groups)[:, None, None]
         cells = np.where(where & (cells == Cell.OBSERVED), np.uint8(Cell.MASKED), cells)
-        return replace(self, _cells=np.broadcast_to(cells, self.counts.shape))
+        history = self._history
+        if history is not None:
+            hidden = Verdict(always(len(days)), masked=where.reshape(-1, *chosen.shape))
+            history = replace(history, verdicts=(*history.verdicts, hidden))
+        return replace(self, _cells=np.broadcast_to(cells, self.counts.shape), _history=history)
 
     def plot(
         self,
@@ -158,7 +150,7 @@ class Triangle:
             + (f", {counted(len(self.groups), 'group')} by {by}" if by else "")
         )
         return "\n  ".join(
-            [heading, *account_lines(self.account), *self._notes(), *self._notices()]
+            [heading, *account_lines(self.account), *self._notes(), *self._unfinished_notices()]
         )
 
     def _repr_html_(self) -> str:
@@ -174,6 +166,14 @@ class Triangle:
         narrow, dtype = state["counts"]
         cells = np.broadcast_to(state["_cells"], narrow.shape)
         vars(self).update(state, counts=narrow.astype(dtype), _cells=cells)
+        if self._history is not None and "verdicts" not in vars(self._history):
+            # Release 0.1.0 kept its masks in the cells alone, and its backlog in the counts.
+            masks = Verdict(
+                always(len(self.reference_dates)),
+                prior=state["_cells"] == Cell.MASKED,
+                began=vars(self._history).get("backlog_step"),
+            )
+            vars(self)["_history"] = replace(self._history, verdicts=(masks,))
 
     def _notes(self) -> Iterator[str]:
         """What was found while reading, and which cells are out of the ordinary."""
@@ -184,13 +184,28 @@ class Triangle:
             yield f"The counts are net of downward revisions of {counted(withdrawn, 'case')}."
         if self._history is not None:
             last_weekday = self.reference_dates[-1].weekday()
-            yield from schedule_notes(self._history.schedule, self.step, last_weekday)
+            yield from schedule_notes(self._history.full_schedule, self.step, last_weekday)
         cells = self._distinct_cells()
         if masked := np.count_nonzero(cells == Cell.MASKED) * (len(self.counts) // len(cells)):
             yield f"{counted(int(masked), 'cell')} masked: models learn nothing from them."
 
-    def _notices(self) -> Iterator[Notice]:
+    def _notices(self, undated_used: bool = False) -> Iterator[Notice]:
         """The warnings that any nowcast of this triangle carries."""
+        yield from self._reader_notices(undated_used)
+        yield from self._unfinished_notices()
+
+    def _reader_notices(self, undated_used: bool = False) -> Iterator[Notice]:
+        """`undated_used` says that the model counts the cases with no reference date."""
+        if self._history is not None:
+            if notice := set_aside_notice(self.account, self._history.start_given, undated_used):
+                yield notice
+            yield from (finding.notice() for finding in self._history.findings)
+
+    def _was_raised(self, notice: Notice) -> bool:
+        """`read` has warned of it already."""
+        return self._history is not None and notice.code in self._history.raised
+
+    def _unfinished_notices(self) -> Iterator[Notice]:
         if self.unfinished:
             yield Notice(
                 "unfinished-period",
@@ -199,11 +214,20 @@ class Triangle:
                 f"whole {self.step}.",
             )
 
-    def _select(self, groups: slice) -> Triangle:
-        """Some of the groups, as views, for work in batches. The account stays that of them all."""
-        history, missing = self._history, self._missing_reference
-        if history is not None and history.backlog_step is not None:
-            history = replace(history, backlog_step=history.backlog_step[groups])
+    def _in_total(self) -> NDArray[np.bool_]:
+        """By group: it belongs in the sum over the groups, where no case may count twice."""
+        counted = np.ones(len(self.groups), bool)
+        for verdict in self._history.in_force if self._history else ():
+            if verdict.doubled is not None:
+                counted &= ~verdict.doubled
+        return counted
+
+    def _select(self, groups: slice | NDArray[np.intp]) -> Triangle:
+        """Some of the groups; of a slice, as views. The account stays that of them all."""
+        history, missing = (
+            self._history and self._history.of_groups(groups),
+            self._missing_reference,
+        )
         return replace(
             self,
             counts=self.counts[groups],
@@ -237,6 +261,11 @@ class Triangle:
             raise ValueError(
                 f"The triangle cannot be taken as of {day_text(day)}: its reports run from "
                 f"{day_text(earliest)} to {self.now:%Y-%m-%d}. Give a date in that range."
+            )
+        if self._history is not None and not self._history.possible()[stop - 1]:
+            raise ValueError(
+                f"The triangle cannot be taken as of {day_text(day)}: only later reports showed "
+                "that a date known by then was mistyped. Give a later date, or correct that one."
             )
         return int(first_rows[stop - 1]), stop
 
@@ -273,20 +302,17 @@ class Triangle:
         return np.array([key in wanted for key in keys])
 
 
-def by_report_step(values: NDArray[Scalar], delays: int) -> NDArray[Scalar]:
-    """Reference date x delay: a view of the value for each cell's report step."""
-    shape = (len(values) - delays + 1, delays)
-    return np.ndarray(shape, values.dtype, values, strides=values.strides * 2)
-
-
-def cell_states(closed: NDArray[np.bool_], masked: NDArray[np.bool_]) -> NDArray[np.uint8]:
-    """The cells, from the closed report steps and a mask by group, reference date and delay."""
-    _, dates, delays = masked.shape
-    states = np.full(len(closed), Cell.OBSERVED.value, np.uint8)
-    states[dates:] = Cell.PENDING.value
-    states[closed] = Cell.CLOSED.value
-    cells = np.empty(masked.shape, np.uint8)
-    cells[:] = by_report_step(states, delays)
-    if masked.any():
-        cells[masked & by_report_step(np.arange(len(closed)) < dates, delays)] = Cell.MASKED.value
-    return cells
+def _recount_backlog(
+    counts: NDArray[np.signedinteger], now: History, then: History, first: int
+) -> None:
+    """A backlog sits at earlier delays than those at which it became known, if it was one then."""
+    dates, delays = counts.shape[1:]
+    complete = max(dates - delays + 1, 0)
+    for verdict in now.in_force:
+        if verdict.overdue is not None:
+            counts[:, :complete, -1] -= verdict.overdue[:, first : first + complete]
+        elif verdict.began is not None:
+            counts[np.broadcast_to(verdict.began >= first + dates, len(counts))] = 0
+    for verdict in then.in_force:
+        if verdict.overdue is not None:
+            counts[:, :, -1] += verdict.overdue

@@ -4,9 +4,43 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from .._base.notices import Notice
 from .._base.text import counted
+from .history import STATUS_NAMES, CaseStatus
 from .schedule import Schedule
 from .steps import WEEKDAYS, Step
+
+_TOLERATED_SHARE = 0.05
+_REMEDIES = {
+    CaseStatus.MISSING_REFERENCE: "with no reference date: take a fuller column as reference= "
+    "(--reference), or use Hazard(include_missing=True)",
+    CaseStatus.MISSING_REPORT: "with no report date: take a fuller column as report= (--report)",
+    CaseStatus.REPORTED_EARLY: "reported before their reference date: check both columns",
+    CaseStatus.REPORTED_LATE: "later than max_delay: give a longer max_delay= (--max-delay)",
+    CaseStatus.BEFORE_START: "dated long before the rest: correct them, or give start= (--start)",
+}
+
+
+def set_aside_notice(
+    account: dict[str, int], start_given: bool, undated_used: bool
+) -> Notice | None:
+    """Cases before a start that the caller gave were left out on purpose."""
+    lost = {status: max(account[STATUS_NAMES[status]], 0) for status in _REMEDIES}
+    if start_given:
+        del lost[CaseStatus.BEFORE_START]
+    known = account["used"] + sum(lost.values())
+    if undated_used:
+        del lost[CaseStatus.MISSING_REFERENCE]
+    cases = sum(lost.values())
+    if known <= 0 or cases <= _TOLERATED_SHARE * known:
+        return None
+    reasons = sorted((status for status in lost if lost[status]), key=lambda each: -lost[each])
+    return Notice(
+        "cases-set-aside",
+        f"{cases:,} of the {counted(known, 'case')} up to now ({cases / known:.0%}) are set aside, "
+        "and the nowcast leaves them out. "
+        + " ".join(f"{lost[status]:,} {_REMEDIES[status]}." for status in reasons),
+    )
 
 
 def account_lines(account: dict[str, int]) -> Iterator[str]:

@@ -1,9 +1,11 @@
 """From a file or a table to a Triangle.
 
-source -> Table (sources, snapshots) -> Records (long, wide) -> Timeline -> Triangle (tally)
+source/ -> Table (table/) -> Records (layout/) -> Triangle (tally/), with checks/ on the way
 """
 
+import os
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,10 +17,12 @@ from .._data.triangle import Triangle
 from .layout.long import long_records
 from .layout.matrix import matrix_records
 from .layout.wide import find_layout, wide_records
-from .options import Options, as_tuple, check_report_days
+from .options import Options, as_tuple, check_report_days, check_where
 from .records import Records
 from .source.opening import open_table
-from .source.several import open_several
+from .source.several import folder_files, open_several
+from .table.prepare import prepare
+from .table.table import Table
 from .tally.triangle import tally
 
 
@@ -42,15 +46,16 @@ def read(
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    where: Mapping[Hashable, Any] | None = None,
 ) -> Triangle:
     """Make a reporting triangle of a line list, a table of counts, a wide triangle or snapshots.
 
     What is left out is found from the data, and the triangle's `repr` says what was found.
 
     Args:
-        source: A path (text, compressed, Excel or Parquet; "-" is standard input), an open file,
-            a pandas, polars or Arrow table, a NumPy matrix, or snapshots: a list of files with
-            dates in their names, or a dict by date.
+        source: A path (text, compressed, Excel, Parquet, Stata, SPSS, SAS, R or DBF; "-" is
+            standard input), an open file, a pandas, polars or Arrow table, a NumPy matrix, or
+            snapshots: a folder or a list of files with dates in their names, or a dict by date.
         max_delay: The longest delay to count, in steps. By default it covers 99% of cases.
         reference: The column of event dates: onset, test, admission.
         report: The column of the dates on which cases entered the data.
@@ -58,7 +63,8 @@ def read(
         cumulative: The counts are running totals, not new cases. That is the default for
             snapshots, and for a column with a name such as `confirm` or `cumulative`.
         by: A group column, or several.
-        step: "day", "week" or "month". By default days, unless the reference dates are coarser.
+        step: "day", "week", "fortnight", "month", "quarter" or "year". By default days, unless
+            the reference dates are coarser.
         start: The first reference date. By default the earliest.
         now: The last report date to use. By default the latest.
         week_start: The first day of a week: "monday" (ISO), "sunday" (MMWR) or any other.
@@ -68,7 +74,8 @@ def read(
         dayfirst: Whether 03/04/2024 is the 3rd of April, where no date in the file shows it.
         decimal: The decimal mark, "." or ",", where a count such as 1.000 leaves it open.
         encoding: That of a text file that is neither UTF-8 nor UTF-16.
-        sheet: The sheet of a workbook in which several hold data.
+        sheet: The sheet of a workbook in which several hold data, or the table of an R file.
+        where: Read only the rows with these values, one or several by column: `{"target": "flu"}`.
 
     Raises:
         DataError: The data are faulty or ambiguous. The message names the place and the fix.
@@ -93,17 +100,18 @@ def read(
         backlog=backlog,
         dayfirst=dayfirst,
         decimal=decimal,
+        where=() if where is None else check_where(where),
     )
-    return tally(_records(source, options, encoding, sheet), options)
-
-
-def _records(source: Any, options: Options, encoding: str | None, sheet: str | None) -> Records:
     if isinstance(source, np.ndarray):
-        return matrix_records(source, options)
-    if isinstance(source, list | tuple | Mapping):
-        table, parts = open_several(source, encoding, sheet)
-    else:
-        table, parts = open_table(source, encoding, sheet), None
-    if layout := find_layout(table, options):
-        return wide_records(table, layout, options)
-    return long_records(table, options, parts)
+        return tally(matrix_records(source, options), options)
+    if isinstance(source, str | os.PathLike) and source and Path(source).expanduser().is_dir():
+        source = folder_files(Path(source).expanduser())
+    opener = open_several if isinstance(source, list | tuple | Mapping) else open_table
+    return tally(_records(opener(source, encoding, sheet), options), options)
+
+
+def _records(table: Table, options: Options) -> Records:
+    prepared = prepare(table, options)
+    if layout := find_layout(prepared.table, prepared.options):
+        return wide_records(prepared.table, layout, prepared.options)
+    return long_records(prepared)

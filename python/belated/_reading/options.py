@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 
 from .._data.steps import Step, check_weekday
@@ -28,6 +28,7 @@ class Options:
     backlog: bool | None = None
     dayfirst: bool | None = None
     decimal: str | None = None
+    where: tuple[tuple[Hashable, tuple[Hashable, ...]], ...] = ()
 
 
 def option(name: str) -> str:
@@ -40,6 +41,12 @@ def as_tuple(value: object) -> tuple[Hashable, ...]:
     if value is None:
         return ()
     return tuple(value) if isinstance(value, Iterable) and not isinstance(value, str) else (value,)
+
+
+def check_where(value: object) -> tuple[tuple[Hashable, tuple[Hashable, ...]], ...]:
+    if not isinstance(value, Mapping) or not all(map(as_tuple, value.values())):
+        raise ValueError(f'where is {value!r}; give values by column, like {{"target": "cases"}}.')
+    return tuple((name, as_tuple(values)) for name, values in value.items())
 
 
 def check_report_days(value: object) -> tuple[int, ...]:

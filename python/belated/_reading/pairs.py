@@ -25,8 +25,12 @@ class Pairs:
     """Net of downward revisions."""
     volume: NDArray[np.int64]
     """Revisions count like new cases."""
-    listed: NDArray[np.bool_]
-    """Some row has a count, if only a zero."""
+    rows: NDArray[np.int64]
+    """Those that have a count, if only a zero."""
+
+    @property
+    def listed(self) -> NDArray[np.bool_]:
+        return self.rows > 0
 
     @property
     def dated(self) -> NDArray[np.bool_]:
@@ -67,5 +71,5 @@ def find_pairs(records: Records) -> Pairs:
         raise records.error("the counts are too large to add up exactly. Check the count column.")
     reference, report = keys.view(np.int32).reshape(-1, 2).T.astype(np.int64)
     return Pairs(
-        of_row, reference, report, cases.astype(np.int64), volume.astype(np.int64), listed > 0
+        of_row, reference, report, *(each.astype(np.int64) for each in (cases, volume, listed))
     )

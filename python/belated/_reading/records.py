@@ -2,17 +2,35 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from .._base.errors import DataError
+from .._base.notices import raise_notice
 from .._data.date_text import Order
-from .._data.steps import Step, day_text
-from .table.dates import Dates
+from .._data.findings import MOST_EXAMPLES, Finding
+from .._data.steps import Days, Step, day_text
+from .._data.verdicts import Flags
+from .table.dates import MISSING, Dates
 from .table.table import first_row
+
+
+@dataclass(frozen=True)
+class Snapshots:
+    """The reports of a table of running totals."""
+
+    days: NDArray[np.int32]
+    republished: Flags
+    """Every report up to this one repeats the earlier dates, so a day with no rows had none."""
+    faulty: Flags
+    """Group x snapshot."""
+    shifted: Flags
+    """Group x snapshot: the counts of all dates moved to a new level, and stayed there."""
 
 
 @dataclass(frozen=True)
@@ -29,15 +47,27 @@ class Records:
     report_precision: Step = "day"
     origins: tuple[Dates, ...] = ()
     """The columns that the dates came from, the reference first."""
-    republished: bool = False
-    """Every report repeats the earlier dates, so a date with no rows had no report."""
+    written_reports: NDArray[np.int32] | None = None
+    """By row of a long table."""
+    table_rows: NDArray[np.intp] | None = None
+    """Each record's row in the table, once `where` has left some out."""
+    snapshots: Snapshots | None = None
+    week_start: int | None = None
+    """That of the table's numbered weeks, if it has any."""
+    week_ends: bool = False
+    """Its source dates each week by its last day."""
     last_delay: tuple[int, Step] | None = None
     """The last column of a wide table."""
     open_ended: bool = False
     """Rows past `last_delay` stand for all longer delays."""
-    first_listed: NDArray[np.int64] | None = None
-    """By group: the reference date before which it was not under surveillance."""
+    first_listed: tuple[Days, int] | None = None
+    """By group, its first reference date; and the first date that a group lacks after its own."""
+    joined_on: Days | None = None
+    """By group: the day of its first report, where records leave out its zeros."""
+    blanks_from: int = MISSING
+    """Before this report date the table had written no 0, so its blanks stood for zeros."""
     notes: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
 
     @property
     def order(self) -> Order | None:
@@ -52,6 +82,24 @@ class Records:
             count=None if self.count is None else self.count[rows],
         )
 
+    def where(self, kept: Flags) -> Records:
+        """As `take`, while the records still are rows of the table."""
+        if kept.all():
+            return self
+        rows = np.flatnonzero(kept)
+        own = rows if self.table_rows is None else self.table_rows[rows]
+        return replace(self.take(rows), table_rows=own)
+
+    def row(self, record: int) -> int:
+        return int(record if self.table_rows is None else self.table_rows[record])
+
+    def of_rows(self, values: NDArray[Any]) -> NDArray[Any]:
+        """From values by row of the table to values by record."""
+        return values if self.table_rows is None else values[self.table_rows]
+
+    def cases(self, records: NDArray[np.intp]) -> NDArray[np.float64]:
+        return np.ones(len(records)) if self.count is None else np.nan_to_num(self.count[records])
+
     def joined(self, *others: Records) -> Records:
         """With the rows of other records of the same table."""
         parts = (self, *others)
@@ -65,6 +113,45 @@ class Records:
 
     def error(self, message: str) -> DataError:
         return DataError(f"{self.name}: {message}")
+
+    def warn(self, code: str, message: str) -> None:
+        """Of something that concerns the whole table."""
+        self.findings.append(Finding(code, f"{self.name}: {message}"))
+        raise_notice(self.findings[-1].notice())
+
+    def doubt(self, code: str, message: str, examples: Sequence[tuple[int, str]] = ()) -> None:
+        """Something that only all the reports together show."""
+        text = f"{self.name}: {message}"
+        self.findings.append(Finding(code, text, from_all_reports=True, examples=tuple(examples)))
+
+    def record(
+        self,
+        code: str,
+        message: str,
+        days: ArrayLike,
+        noun: str,
+        amounts: ArrayLike = 1,
+        examples: Sequence[tuple[int, str]] = (),
+    ) -> None:
+        """Something that the reports of these days show. It is raised if one of them is by now."""
+        finding = Finding(code, f"{self.name}: {message}", examples=tuple(examples))
+        self.findings.append(finding.occurring(days, noun, amounts))
+
+    def places(self, reference: Days, report: Days, role: str) -> list[tuple[int, str]]:
+        """The first rows that have one of these pairs of dates, each with its report date."""
+        order = np.lexsort((reference, report))[: MOST_EXAMPLES + 1]
+        found: list[tuple[int, str]] = []
+        dates = self.origins[-1 if role == "report" else 0] if self.origins else None
+        for own, day in zip(reference[order].tolist(), report[order].tolist(), strict=True):
+            rows = np.zeros(0, np.intp)
+            if dates is not None and self.written_reports is not None:
+                rows = np.flatnonzero(self.origins[0].days == own)
+                rows = rows[self.written_reports[rows] == day][: MOST_EXAMPLES + 1]
+                found += [(day, dates.column.place(row)) for row in rows]
+            name = day_text(day if role == "report" else own)
+            if not len(rows) and all(name != other for _, other in found):
+                found.append((day, name))
+        return found[: MOST_EXAMPLES + 1]
 
     def date_error(self, day: int, problem: str, report: bool) -> DataError:
         """An error at the first row that has this date."""

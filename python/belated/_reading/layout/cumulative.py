@@ -1,4 +1,8 @@
-"""From running totals to new reports."""
+"""From running totals to new reports.
+
+Whatever is concluded at one report follows from the reports up to it, so that a backtest sees
+what a reader on that date would have seen.
+"""
 
 from __future__ import annotations
 
@@ -9,19 +13,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base.errors import DataError
-from ..._base.notices import warn
 from ..._base.text import counted
 from ..._data.steps import day_text
+from ..._data.verdicts import Flags
+from ..checks.snapshots import MOST_WITHDRAWN, Editions, find_faults
 from ..options import option
-from ..records import Records
+from ..records import Records, Snapshots
 from ..table.dates import MISSING
 from ..table.table import Column, first_row, listing
 
 _ENOUGH_CHANGES = 10
 _SAMPLE_ROWS = 20_000
-# A small count that drops out of a table without zeros was withdrawn. A large one was left out,
-# as was any count of a group that is wholly absent.
-_MOST_WITHDRAWN = 5
 
 
 def differenced(
@@ -29,42 +31,47 @@ def differenced(
     column: Column | None = None,
     others: Sequence[Column] = (),
     snapshots: bool = False,
+    additive: bool = False,
 ) -> Records:
-    """`column` holds the totals, and `others` may tell repeated rows apart."""
-    listed_cases = records.count is None
+    """`column` holds the totals, and `others` may tell repeated rows apart.
+
+    `additive` rows are parts of their date's total, as the rows of a line list are.
+    """
+    listed_cases = records.count is None or additive
+    if column is not None and records.count is not None:
+        if (undated := (records.report == MISSING) & (records.count > 0)).any():
+            raise column.error(
+                records.row(first_row(undated)),
+                "a cumulative count with no report date. Add it, or remove the row.",
+            )
     if listed_cases:
         records = _tallied(records)
     assert records.count is not None
-    if column is not None and (undated := (records.report == MISSING) & (records.count > 0)).any():
-        raise column.error(
-            first_row(undated), "a cumulative count with no report date. Add it, or remove the row."
-        )
     blank = records.take(np.flatnonzero(np.isnan(records.count)))
     totals = _without_repeats(records, column, others)
-    assert totals.count is not None
-    follows = _follows(totals)
     # epinowcast gives the cases with no reference date by report date, not as a running total.
-    running = (totals.reference != MISSING) | (column is None or column.words != ("confirm",))
-    follows &= running
-    changes = totals.count - np.where(follows, np.roll(totals.count, 1), 0)
-    _warn_if_increments(records.name, changes[follows])
-    editions, edition = np.unique(totals.report, return_inverse=True)
-    unbroken = follows & (edition == np.roll(edition, 1) + 1)
-    # A table of changes alone skips the reports that left a total as it was.
-    repeats = (changes[follows] == 0).any() and unbroken.sum() >= 0.9 * follows.sum()
-    republished = bool(snapshots or repeats or (follows.any() and unbroken.sum() == follows.sum()))
-    pieces = [blank]
-    if (snapshots or repeats) and totals.count.all():
-        vanishes = running & _vanishes(totals, edition, unbroken)
-        if not listed_cases:
-            sender = totals.group.astype(np.int64) * (len(editions) + 1) + edition
-            vanishes &= (totals.count <= _MOST_WITHDRAWN) & np.isin(sender + 1, sender)
-        gone = np.flatnonzero(vanishes)
-        report = editions[edition[gone] + 1]
-        pieces.append(replace(totals.take(gone), report=report, count=-totals.count[gone]))
-        returning = gone[np.roll(follows, -1)[gone]] + 1
-        changes[returning] = totals.count[returning]
-    return replace(totals, count=changes, republished=republished).joined(*pieces)
+    apart = column is not None and column.words == ("confirm",)
+    editions, republished = _editions(totals, snapshots, apart)
+    series = np.cumsum(~_follows(totals)) - 1
+    faulty, shifted = find_faults(totals, series, editions, listed_cases)
+    spoilt = faulty[totals.group, editions.of_row]
+    # A faulty snapshot still says what day it is.
+    dated = totals.take(np.flatnonzero(spoilt & (totals.reference != MISSING)))
+    dated = dated.take(np.unique(dated.report, return_index=True)[1])
+    pieces = [blank, replace(dated, count=np.zeros(len(dated.report)))]
+    totals = totals.take(np.flatnonzero(~spoilt))
+    editions = replace(editions, of_row=editions.of_row[~spoilt])
+
+    assert totals.count is not None
+    changes, follows = _changes(totals, apart)
+    gone, report = _vanishing(totals, editions, faulty, follows, listed_cases)
+    if apart:
+        gone, report = (each[totals.reference[gone] != MISSING] for each in (gone, report))
+    pieces.append(replace(totals.take(gone), report=report, count=-totals.count[gone]))
+    returning = gone[np.roll(follows, -1)[gone]] + 1
+    changes[returning] = totals.count[returning]
+    found = Snapshots(editions.days, republished, faulty, shifted)
+    return replace(totals, count=changes, snapshots=found).joined(*pieces)
 
 
 def warn_if_cumulative(records: Records) -> None:
@@ -76,23 +83,80 @@ def warn_if_cumulative(records: Records) -> None:
     assert series.count is not None
     steps = np.diff(series.count)[_follows(series)[1:]]
     if (rises := (steps > 0).sum()) >= _ENOUGH_CHANGES and 6 * (steps < 0).sum() <= rises:
-        warn(
+        records.warn(
             "cumulative-unsure",
-            f"{records.name}: the counts hardly ever fall from one report to the next, as if they "
-            "were running totals, but they were read as new cases. Say which they are with "
-            "cumulative=True (--cumulative) or cumulative=False (--increments).",
+            "the counts hardly ever fall from one report to the next, as if they were running "
+            "totals, but they were read as new cases. Say which they are with cumulative=True "
+            "(--cumulative) or cumulative=False (--increments).",
         )
 
 
-def _warn_if_increments(name: str, changes: NDArray[np.float64]) -> None:
+def _warn_if_increments(
+    totals: Records, changes: NDArray[np.float64], edition: NDArray[np.intp]
+) -> None:
+    """`edition` is that of each change. One faulty snapshot falls too, but alone."""
     falls, rises = -changes[changes < 0], changes[changes > 0]
+    if len(np.unique(edition[changes < 0])) < min(3, len(np.unique(edition))):
+        return
     if len(falls) >= 3 and 2 * len(falls) > len(rises) and 2 * falls.sum() > rises.sum():
-        warn(
+        totals.warn(
             "cumulative-unsure",
-            f"{name}: the counts were read as cumulative, but they fall in {len(falls):,} of "
+            f"the counts were read as cumulative, but they fall in {len(falls):,} of "
             f"{len(changes):,} reports, as increments would. If they are new cases, pass "
             "cumulative=False (--increments).",
         )
+
+
+def _changes(totals: Records, undated_apart: bool) -> tuple[NDArray[np.float64], Flags]:
+    assert totals.count is not None
+    follows = _follows(totals) & ((totals.reference != MISSING) | (not undated_apart))
+    return totals.count - np.where(follows, np.roll(totals.count, 1), 0), follows
+
+
+def _editions(totals: Records, snapshots: bool, undated_apart: bool) -> tuple[Editions, Flags]:
+    """Also, by snapshot: up to it, a day without rows had no report."""
+    days, edition = np.unique(totals.report, return_inverse=True)
+    changes, follows = _changes(totals, undated_apart)
+    _warn_if_increments(totals, changes[follows], edition[follows])
+    unbroken = follows & (edition == np.roll(edition, 1) + 1)
+    followers, neighbours, unchanged = (
+        np.bincount(edition[rows], minlength=len(days)).cumsum()
+        for rows in (follows, unbroken, follows & (changes == 0))
+    )
+    # A table of changes alone skips the reports that left a total as it was.
+    complete = snapshots | ((unchanged > 0) & (neighbours >= 0.9 * followers))
+    return Editions(days, edition, complete), complete | (neighbours == followers)
+
+
+def _vanishing(
+    totals: Records, editions: Editions, faulty: Flags, follows: Flags, listed_cases: bool
+) -> tuple[NDArray[np.intp], NDArray[np.int32]]:
+    """The rows whose date the group's next sound snapshot omits as a zero; and that one's day."""
+    assert totals.count is not None
+    count, edition = len(editions.days), editions.of_row
+    following = edition + 1
+    if faulty.any():
+        sound = np.where(faulty, count, np.arange(count, dtype=np.int32))
+        sound = np.minimum.accumulate(sound[:, ::-1], axis=1)[:, ::-1]
+        following = np.pad(sound, [(0, 0), (0, 1)], constant_values=count)[totals.group, following]
+    continued = np.roll(follows, -1) & (np.roll(edition, -1) == following)
+    rows = np.flatnonzero(~continued & (following < count))
+    following = following[rows]
+
+    dated = totals.reference != MISSING
+    earliest = np.full(count, np.iinfo(np.int32).max)
+    np.minimum.at(earliest, edition[dated], totals.reference[dated])
+    # A report that starts later than the one before has moved its window, unless few ever do.
+    moves = np.cumsum(np.diff(earliest, prepend=earliest[:1]) > 0)
+    moving = moves > (np.arange(count) + 2) // 4
+    without_zeros = np.bincount(edition[totals.count == 0], minlength=count).cumsum() == 0
+    gone = (editions.complete & without_zeros)[following]
+    gone &= ~moving[following] | (earliest[following] <= totals.reference[rows])
+    if not listed_cases:
+        sender = totals.group.astype(np.int64) * count
+        gone &= totals.count[rows] <= MOST_WITHDRAWN
+        gone[gone] = np.isin((sender[rows] + following)[gone], sender + edition)
+    return rows[gone], editions.days[following[gone]]
 
 
 def _in_order(records: Records) -> NDArray[np.intp]:
@@ -135,10 +199,12 @@ def _without_repeats(records: Records, column: Column | None, others: Sequence[C
 def _disagreement(
     records: Records, first: int, second: int, column: Column | None, others: Sequence[Column]
 ) -> DataError:
+    report, day = records.report[first], int(records.reference[first])
+    first, second = records.row(first), records.row(second)
     apart = [
         each.name
         for each in others
-        if str(each.values.iloc[first]) != str(each.values.iloc[second])
+        if each.sample and str(each.values.iloc[first]) != str(each.values.iloc[second])
     ]
     fix = "Remove one, or " + (
         f"keep them apart with {option('by')}: they differ in {listing(apart)}."
@@ -146,23 +212,9 @@ def _disagreement(
         else f"if they are of different groups, name those with {option('by')}."
     )
     if column is None:
-        day = int(records.reference[first])
         return records.date_error(day, f"twice, with cumulative counts that disagree. {fix}", False)
     return column.error(
         second,
         f"but {column.place(first)} for the same reference date and the same report date "
-        f"({day_text(records.report[first])}). Cumulative counts cannot be both. {fix}",
+        f"({day_text(report)}). Cumulative counts cannot be both. {fix}",
     )
-
-
-def _vanishes(
-    totals: Records, edition: NDArray[np.intp], unbroken: NDArray[np.bool_]
-) -> NDArray[np.bool_]:
-    """By sorted row: the next report omits its date, though it covers that date."""
-    dated = totals.reference != MISSING
-    earliest = np.full(edition.max(initial=0) + 2, np.iinfo(np.int32).max)
-    np.minimum.at(earliest, edition[dated], totals.reference[dated])
-    # A report that starts later than the one before has moved its window, unless none ever does.
-    moving = np.count_nonzero(np.diff(earliest[:-1]) > 0) > len(earliest) // 4
-    covered = earliest[edition + 1] <= totals.reference if moving else True
-    return np.asarray(~np.roll(unbroken, -1) & covered & (edition < len(earliest) - 2))

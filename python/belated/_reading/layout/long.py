@@ -2,104 +2,162 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._base.errors import DataError
 from ..._data.date_text import last_days
-from ..._data.steps import Step
-from ..checks.doubts import check_line_list, check_pooling
+from ..._data.steps import STEPS, Step
+from ..checks import repeats
+from ..checks.codes import check_codes
+from ..checks.totals import rows_counted_once
 from ..options import Options, option
 from ..periods import after_delays, spacing
 from ..records import Records
-from ..source.several import Parts
 from ..table import columns
-from ..table.dates import MISSING, Dates, read_dates
+from ..table.calendar import settle_periods, week_system
+from ..table.dates import MISSING, Dates, read_dates, times_of_day
+from ..table.measure import check_one_measure, find_measure
 from ..table.numbers import read_counts
+from ..table.prepare import Prepared
 from ..table.strata import read_groups
-from ..table.table import Column, Table, first_row, quote
+from ..table.table import Column, first_row, quote
 from .cumulative import differenced, warn_if_cumulative
 
 _LONGEST_DELAY = 40_000
 
 
-def long_records(table: Table, options: Options, parts: Parts | None) -> Records:
+def long_records(prepared: Prepared) -> Records:
+    table, options, source = prepared.table, prepared.options, prepared.source
+    records, used, report, versions = _dated_rows(prepared)
+    by_files = report is None
+    count = columns.find_count(table, options, used)
+    others = [column for column in table.columns if column not in used and column is not count]
+    if count is not None or source.counts_only:
+        check_one_measure(others)
+    if count is None and options.count is None:
+        count = find_measure(
+            records.reference, records.report, records.group, others, source.counts_only
+        )
+        if count is not None:
+            others.remove(count)
+            check_one_measure(others)
+            records.notes.append(
+                f"There is one row for each date and stratum, so {quote(count.name)} was taken "
+                "for the counts. If each row is one case, pass count=False (--no-count)."
+            )
+    if count is not None:
+        records = replace(records, count=read_counts([count], options.decimal, source.rates)[0])
+    cumulative = options.cumulative
+    if cumulative is None:
+        cumulative = report is None or _is_cumulative(records, count, report)
+    counted = "one case a row"
+    if count is not None:
+        counted = f"{'cumulative' if cumulative else 'new'} counts from {quote(count.name)}"
+    elif cumulative:
+        counted += " in each snapshot"
+    records.notes[0] += f", {counted}."
+    check_codes(records, cumulative, count)
+
+    if cumulative:
+        if report is not None and len(records.origins) > 1:
+            versions = times_of_day(report)
+        listed_cases = count is None or source.additive
+        if versions is not None:
+            records = records.where(repeats.latest_versions(records, versions, listed_cases))
+        if count is None:
+            records = records.where(repeats.first_listings(records, others, within_report=True))
+        return differenced(records, count, others, by_files or listed_cases, source.additive)
+    records = records.where(repeats.latest_export(records, others, options.dayfirst))
+    if count is None:
+        records = records.where(repeats.first_listings(records, others, within_report=False))
+    if records.table_rows is None:
+        if table.parts is not None and not by_files:
+            repeats.check_overlap(records, table.parts)
+        repeats.check_restart(records, table.columns)
+    if count is not None:
+        records = records.where(rows_counted_once(records, others))
+    if options.cumulative is None and (count or (report and columns.is_snapshot_name(report))):
+        warn_if_cumulative(records)
+    return records
+
+
+def _dated_rows(
+    prepared: Prepared,
+) -> tuple[Records, list[Column], Column | None, NDArray[np.float64] | None]:
+    """The rows as cases; the columns used; that of the reports, or else the files' versions."""
+    table, options = prepared.table, prepared.options
     by = [table.column(name) for name in options.by]
     named = [] if options.count in (None, False) else [table.column(options.count)]
-    reference, report, unsure = columns.find_dates(table, options, [*by, *named])
-    used = [*by, reference, *filter(None, [report])]
-    count = columns.find_count(table, options, used)
-    origins = read_dates(used[len(by) :], options.dayfirst, options.week_start)
+    if prepared.dated_by_files:
+        reference, report, unsure = table.column(options.reference), None, False
+    else:
+        reference, report, unsure = columns.find_dates(table, options, [*by, *named])
+    dated = [reference, *filter(None, [report])]
+    settle_periods(dated, options.step)
+    origins = read_dates(dated, options.dayfirst, options.week_start)
     if unsure:
         origins = _earlier_first(origins)
-    references = origins[0]
+    references, used, versions = origins[0], [*by, *dated], None
+    week_start = next((each.week_start for each in origins if each.week_start is not None), None)
     precision: Step = "day"
-    snapshots = False
     if report is not None:
-        reports, precision, source = (
-            origins[1].days,
-            origins[1].precision,
-            quote(origins[1].column.name),
-        )
-    elif delay := columns.find_delay(table):
-        reports, precision = _after_delay(references, delay, options), references.precision
-        source = f"the delays in {quote(delay.name)}"
-        used.append(delay)
-    elif parts is not None:
-        reports, source, snapshots = parts.snapshot_days(), "the snapshots' dates", True
+        report, reports, precision = origins[1].column, origins[1].days, origins[1].precision
+        reported = quote(report.name)
+    elif not prepared.dated_by_files and (report := columns.find_delay(table)):
+        reports, precision = _after_delay(references, report, options), references.precision
+        reported = f"the delays in {quote(report.name)}"
+        used.append(report)
+    elif table.parts is not None:
+        system = options.week_start if week_start is None else week_start
+        reports, versions = table.parts.by_row(week_system(dated) if system is None else system)
+        reported = "the snapshots' dates"
     else:
         raise table.error(
             f"only {quote(reference.name)} seems to hold dates, but a nowcast needs to know when "
             f"each case was reported. Name that column with {option('report')}, or give several "
             "dated snapshots."
         )
-    if precision != references.precision:
+    if precision not in (references.precision, "day"):
         # A report of some week may be from its last day.
-        reports = np.where(
-            reports == MISSING, MISSING, last_days(reports.astype(np.int64), precision)
-        )
+        ends = last_days(np.where(reports == MISSING, 0, reports), precision)
+        reports = np.where(reports == MISSING, MISSING, ends)
+    reports = reports.astype(np.int32, copy=False)
     group, groups = read_groups(by, options.by, table.rows)
+    table.notes.insert(
+        0, f"Reference dates from {quote(references.column.name)}, report dates from {reported}"
+    )
     records = Records(
         table.name,
         references.days,
-        reports.astype(np.int32, copy=False),
+        reports,
         group,
         groups,
-        None if count is None else read_counts([count], options.decimal)[0],
+        None,
         references.precision,
         precision,
         tuple(origins),
+        written_reports=reports,
+        week_start=week_start,
+        week_ends=prepared.source.week_ends,
         notes=table.notes,
+        findings=table.findings,
     )
-    cumulative = options.cumulative
-    if cumulative is None:
-        cumulative = snapshots or (
-            count is not None and _named_cumulative(count, origins[-1].column)
-        )
-    kind = "cumulative" if cumulative else "new"
-    records.notes.insert(
-        0,
-        f"Reference dates from {quote(references.column.name)}, report dates from {source}, "
-        + (f"{kind} counts from {quote(count.name)}." if count else "one case a row."),
-    )
-    others = [column for column in table.columns if column not in used and column is not count]
-    if count is None and options.count is None:
-        check_line_list(records, others)
-    if cumulative:
-        return differenced(records, count, others, snapshots)
-    if parts is not None and not snapshots:
-        _check_overlap(records, parts)
-    if count is not None:
-        check_pooling(records, records.count, others)
-    if options.cumulative is None and (count or columns.is_snapshot_name(origins[-1].column)):
-        warn_if_cumulative(records)
-    return records
+    return records, used, report, versions
 
 
-def _named_cumulative(count: Column, report: Column) -> bool:
-    if "new" in count.words and not columns.is_snapshot_name(report):
+def _is_cumulative(records: Records, count: Column | None, report: Column) -> bool:
+    named_so = columns.is_snapshot_name(report)
+    if count is not None and (named_so or columns.is_cumulative_name(count)):
+        return named_so or "new" not in count.words
+    if (count is not None and "new" in count.words) or not repeats.are_snapshots(records, named_so):
         return False
-    return columns.is_cumulative_name(count) or columns.is_snapshot_name(report)
+    records.notes.append(
+        "Each report lists the earlier cases again, so the reports were read as snapshots. "
+        "If they are new cases, pass cumulative=False (--increments)."
+    )
+    return True
 
 
 def _earlier_first(pair: list[Dates]) -> list[Dates]:
@@ -123,29 +181,12 @@ def _after_delay(references: Dates, column: Column, options: Options) -> NDArray
         raise column.error(first_row(absurd), "which is too long for a delay. Correct it.")
     known = ~np.isnan(delays) & (references.days != MISSING)
     steps, days = delays[known].astype(np.int64), references.days[known].astype(np.int64)
-    units: tuple[Step, ...] = ("day", "week", "month")
-    unit = next((each for each in units if {each, each + "s"} & set(column.words)), None)
+    unit = next((each for each in STEPS if {each, each + "s"} & set(column.words)), None)
     if unit is None:
         unit = spacing(days, references.precision, options.step)
-        if unit == "week" and steps.any() and not (steps % 7).any():
+        if unit in ("week", "fortnight") and steps.any() and not (steps % 7).any():
             unit = "day"
     column.table.notes.append(f"The delays were read as {unit}s.")
     reports = np.full(len(delays), MISSING, np.int32)
     reports[known] = after_delays(days, steps, unit)
     return reports
-
-
-def _check_overlap(records: Records, parts: Parts) -> None:
-    """Successive full exports, added up, would count their cases several times."""
-    if None in parts.days or len(set(parts.days)) < 2:
-        return
-    reports = np.where(records.report == MISSING, np.nan, records.report)
-    firsts, lasts = (edge.reduceat(reports, parts.starts[:-1]) for edge in (np.fmin, np.fmax))
-    order = np.argsort(np.array(parts.days))
-    overlap = firsts[order[1:]] < lasts[order[:-1]]
-    if overlap.any():
-        earlier, later = order[first_row(overlap) :][:2]
-        raise DataError(
-            f"{parts.names[later]}: its report dates overlap those of {parts.names[earlier]}, so "
-            "cases would count twice. The files have their own report dates: give the latest."
-        )

@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 from ..._base.errors import DataError
 from ..._base.limits import MAX_COUNT, check_triangle
 from ..._data.date_text import check_date
+from ..._data.steps import STEP_MONTHS, first_days, period_numbers
 from ..options import Options
-from ..periods import after_delays, month_starts
+from ..periods import after_delays
 from ..records import Records
 from ..table.numbers import faulty_counts
 from .melt import melt
@@ -40,9 +41,14 @@ def matrix_records(matrix: NDArray[Any], options: Options) -> Records:
         )
     step = options.step or "day"
     name, offset = ("now", 1 - dates) if options.start is None else ("start", 0)
-    anchor = check_date(name, getattr(options, name), week_start=options.week_start or 0)
-    if step == "month":
-        anchor = int(month_starts(np.array(anchor)))
+    anchor = check_date(
+        name,
+        getattr(options, name),
+        week_start=options.week_start or 0,
+        bare="year" if step == "year" else "month",
+    )
+    if step in STEP_MONTHS:
+        anchor = int(first_days(period_numbers(anchor, step), step))
     days = after_delays(np.array([anchor]), np.arange(dates) + offset, step)
     row_day = np.tile(np.arange(dates), groups)
     references = days[row_day].astype(np.int32)

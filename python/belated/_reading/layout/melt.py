@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._data.steps import Days
+from ..checks.codes import check_codes
 from ..options import Options
 from ..records import Records
 from .cumulative import differenced, warn_if_cumulative
@@ -35,11 +36,17 @@ def melt(
         # With no blanks to mark the future, the corner of the triangle is filled with zeros.
         last = min(last, reports[_in_any_row(keep, row_day)].max(initial=days.max()))
     past = (reports <= last) & (reports >= days[:, None])
-    rows = replace(rows, first_listed=_first_listed(rows, row_day))
+    joined = np.full(len(rows.groups), np.iinfo(np.int32).max, np.int64)
+    filled = ~blank.all(axis=1)
+    np.minimum.at(joined, rows.group[filled], reports[row_day, blank.argmin(axis=1)][filled])
+    rows = replace(rows, first_listed=_first_listed(rows, row_day), joined_on=joined)
     if cumulative:
         keep |= past[row_day] & ~(blank & (rows.last_delay is None))
-        return differenced(_cells(rows, counts, row_day, reports, keep))
-    if (counts == 0).any():
+        totals = _cells(rows, counts, row_day, reports, keep)
+        check_codes(totals, cumulative=True)
+        return differenced(totals)
+    if (zeros_written := _in_any_row(counts == 0, row_day) & past).any():
+        rows = replace(rows, blanks_from=int(reports[zeros_written].min()))
         keep |= past[row_day] & blank
         past &= listed
     # Otherwise a blank stands for a zero. Zeros are skipped, but for one a pair of dates, which
@@ -48,6 +55,7 @@ def melt(
     zeros = _cells(rows.take(first), np.zeros(past.shape), row_day[first], reports, past)
     cells = _cells(rows, counts, row_day, reports, keep)
     del keep, blank
+    check_codes(cells, cumulative=False)
     if options.cumulative is None:
         warn_if_cumulative(cells)
     return cells.joined(zeros)
@@ -77,11 +85,13 @@ def _in_any_row(found: NDArray[np.bool_], row_day: NDArray[np.intp]) -> NDArray[
     return np.asarray(np.logical_or.reduceat(found[order], firsts))
 
 
-def _first_listed(rows: Records, row_day: NDArray[np.intp]) -> Days | None:
-    """Where every group has all its dates from its first on, the earlier ones are not zeros."""
-    dates = int(row_day.max()) + 1
-    first = np.full(len(rows.groups), np.iinfo(np.int32).max, np.int64)
-    np.minimum.at(first, rows.group, rows.reference)
-    expected = dates - np.searchsorted(np.unique(rows.reference), first)
-    complete = (np.bincount(rows.group) == expected).all()
-    return first if complete and first.min() < first.max() else None
+def _first_listed(rows: Records, row_day: NDArray[np.intp]) -> tuple[Days, int] | None:
+    """While every group has all its dates from its first on, the earlier ones are not zeros."""
+    dates = np.unique(rows.reference).astype(np.int64)
+    listed = np.zeros((len(rows.groups), len(dates)), bool)
+    listed[rows.group, row_day] = True
+    first = listed.argmax(axis=1)
+    if not first.any():
+        return None
+    lacking = (~listed & (np.arange(len(dates)) > first[:, None])).any(axis=0)
+    return dates[first], int(dates[lacking.argmax()] if lacking.any() else np.iinfo(np.int32).max)

@@ -10,26 +10,28 @@ import numpy as np
 import pandas as pd
 
 from ..._data.date_text import Written, last_days, parse_date, plain
-from ..._data.steps import Days, Step
-from ..checks.doubts import check_pooling
+from ..._data.steps import STEPS, Days, Step
+from ..checks.totals import rows_counted_once
 from ..options import Options
 from ..periods import after_delays, spacing
 from ..records import Records
 from ..table import columns
-from ..table.dates import MISSING, read_dates
+from ..table.calendar import settle_periods
+from ..table.dates import MISSING, Dates, read_dates
+from ..table.measure import check_one_measure
 from ..table.numbers import read_counts
 from ..table.strata import read_groups
 from ..table.table import Column, Table, first_row, listing, quote, words
 from .melt import melt
 
 _NUMBERED = re.compile(r"(\D*?)(>=?|≥)?\s*(\d{1,4})(?:\.0)?(\D*)")
-_DELAY_WORDS = {"d", "w", "m", "x", "t", "delay", "lag", "value", "day", "week", "month"}
+_DELAY_WORDS = {"d", "w", "m", "x", "t", "delay", "lag", "value", *STEPS}
 _UNITS: dict[str, Step] = {
     "w": "week",
     "wk": "week",
-    "week": "week",
-    "month": "month",
-    "day": "day",
+    "q": "quarter",
+    "y": "year",
+    **{step: step for step in STEPS},
 }
 
 
@@ -48,14 +50,20 @@ def find_layout(table: Table, options: Options) -> Layout | None:
     if options.report is not None or options.count is not None:
         return None
     families: dict[tuple[str, ...], list[tuple[int, bool, Column]]] = defaultdict(list)
-    for column in table.columns:
-        if match := _NUMBERED.fullmatch(plain(column.name).lower()):
+    matches = {
+        c: _NUMBERED.fullmatch(plain(c.name).lower().replace("\u2212", "-")) for c in table.columns
+    }
+    prefixes = {match[1] for match in matches.values() if match}
+    for column, match in matches.items():
+        if match:
             prefix, beyond, number, suffix = match.groups()
+            # A hyphen that the other columns lack is a minus. R turns it into a dot.
+            sign = -1 if prefix.endswith(("-", ".")) and prefix[:-1] in prefixes else 1
             is_open = bool(beyond) or "+" in suffix or "plus" in suffix
             name = tuple(
                 word.removesuffix("s") for word in words(f"{prefix} {suffix}") if word != "plus"
             )
-            families[name].append((int(number) + (beyond == ">"), is_open, column))
+            families[name].append((sign * int(number) + (beyond == ">"), is_open, column))
     layouts = [layout for name, members in families.items() if (layout := _numbered(name, members))]
     dated = [column for column in table.columns if _is_date(column.name)]
     if len(dated) > 1:
@@ -77,7 +85,10 @@ def find_layout(table: Table, options: Options) -> Layout | None:
 def wide_records(table: Table, layout: Layout, options: Options) -> Records:
     by = [table.column(name) for name in options.by]
     reference = columns.find_reference(table, options, [*by, *layout.columns])
+    settle_periods([reference], options.step or layout.unit)
     (dates,) = read_dates([reference], options.dayfirst, options.week_start)
+    others = [c for c in table.columns if c not in (*by, reference, *layout.columns)]
+    check_one_measure(others)
     counts = np.column_stack(read_counts(layout.columns, options.decimal))
     if (undated := dates.days == MISSING).any():
         raise reference.error(first_row(undated), "but each row of a triangle needs its date.")
@@ -85,16 +96,19 @@ def wide_records(table: Table, layout: Layout, options: Options) -> Records:
     group, groups = read_groups(by, options.by, table.rows)
     records = Records(
         table.name, dates.days, dates.days, group, groups, None, dates.precision, dates.precision,
-        (dates,), notes=table.notes,
+        (dates,), week_start=dates.week_start, notes=table.notes, findings=table.findings,
     )  # fmt: skip
     if layout.delays is None:
-        headers = _header_days(table, layout, options, dates.precision)
+        headers = _header_days(table, layout, options, dates)
         reports = np.broadcast_to(headers, (len(days), len(headers)))
         cumulative = options.cumulative is not False
     else:
         unit = layout.unit or spacing(days, dates.precision, options.step)
-        reports = after_delays(days[:, None], layout.delays, unit)
-        last = int(layout.delays[-1]) - layout.open_ended
+        delays = layout.delays - min(layout.delays[0], 0)
+        if layout.delays[0] < 0:
+            records.notes.append(f"Delays count from {quote(layout.columns[0].name)}, which is 0.")
+        reports = after_delays(days[:, None], delays, unit)
+        last = int(delays[-1]) - layout.open_ended
         records = replace(records, last_delay=(last, unit), open_ended=layout.open_ended)
         if unit != "day" and spacing(days, dates.precision, unit) == unit:
             records = replace(records, reference_precision=unit, report_precision=unit)
@@ -104,9 +118,10 @@ def wide_records(table: Table, layout: Layout, options: Options) -> Records:
         f"Reference dates from {quote(reference.name)}, {'cumulative' if cumulative else 'new'} "
         f"counts from {quote(layout.columns[0].name)} to {quote(layout.columns[-1].name)}.",
     )
-    others = [c for c in table.columns if c not in (*by, reference, *layout.columns)]
     if not cumulative:
-        check_pooling(records, np.nansum(counts, axis=1), others)
+        kept = rows_counted_once(replace(records, count=np.nansum(counts, axis=1)), others)
+        dates_kept, row_day = np.unique(row_day[kept], return_inverse=True)
+        records, counts, reports = records.where(kept), counts[kept], reports[dates_kept]
     return melt(records, counts, row_day, reports, cumulative, options)
 
 
@@ -115,7 +130,7 @@ def _numbered(name: tuple[str, ...], members: list[tuple[int, bool, Column]]) ->
     delays = np.array([delay for delay, _, _ in members])
     if len(members) < 2 or any(is_open for _, is_open, _ in members[:-1]):
         return None
-    if delays[0] != 0 and not set(name) <= _DELAY_WORDS:
+    if 0 not in delays and not set(name) <= _DELAY_WORDS:
         return None
     found = [column for _, _, column in members]
     if (repeated := np.diff(delays) == 0).any():
@@ -132,7 +147,9 @@ def _is_date(header: str) -> bool:
     return parsed is not None and not (isinstance(parsed, Written) and parsed.from_number)
 
 
-def _header_days(table: Table, layout: Layout, options: Options, precision: Step) -> Days:
+def _header_days(table: Table, layout: Layout, options: Options, references: Dates) -> Days:
+    precision = references.precision
+    week_start = references.week_start if options.week_start is None else options.week_start
     names = pd.Series([column.name for column in layout.columns])
     header = Table(
         table.name, ["the header"], len(names), lambda _: names,
@@ -141,6 +158,6 @@ def _header_days(table: Table, layout: Layout, options: Options, precision: Step
     dayfirst = options.dayfirst
     if dayfirst is None and (known := read_dates(columns.date_columns(table, layout.columns)[:1])):
         dayfirst = {"dmy": True, "mdy": False}.get(known[0].order or "")
-    (dates,) = read_dates(header.columns, dayfirst, options.week_start)
+    (dates,) = read_dates(header.columns, dayfirst, week_start)
     days = dates.days.astype(np.int64)
     return days if dates.precision == precision else last_days(days, dates.precision)

@@ -67,6 +67,9 @@ def _large_table(name: str, data: bytes, head: list[str], separator: str) -> Tab
     top = kept[grid.find_header(name, [rows[index] for index in kept])]
     last_lines = data[-_HEAD_BYTES:].decode(errors="ignore").split("\n")[-grid.FOOT_ROWS :]
     foot = [row for row in _fields(last_lines, separator) if grid.filled(row)]
+    two_rows = not grid.filled(rows[top][:1]) and any(map(grid.filled, rows[:top]))
+    if two_rows or grid.is_subheader(rows[top], rows[top + 1 : top + 5]):
+        return None
     if any(map(grid.is_units, rows[top + 1 : top + 3])) or grid.count_footnotes(foot):
         return None
     from .regular import regular_table

@@ -5,12 +5,14 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import zip_longest
 from typing import Any
 
 import pandas as pd
 
 from ..._base.errors import DataError
 from ..._data.date_text import Written, is_missing, parse_date
+from ..table.numbers import is_number
 from ..table.table import Table, quote
 
 Row = Sequence[Any]
@@ -31,6 +33,11 @@ def grid_table(name: str, rows: Sequence[Row], numbers: Sequence[int], unit: str
     headers = header_names(rows[kept[top]])
     body = [index for index in kept[top + 1 :] if not holds_no_data(rows[index], headers)]
     notes = []
+    dated_first = any(date_cells([rows[index][:1] for index in body[:3]], numbers=False))
+    if top and dated_first and _continues(rows[kept[top - 1]], rows[kept[top]]):
+        headers = _joined_header(header_names(rows[kept[top - 1]]), headers)
+    elif body and is_subheader(rows[kept[top]], [rows[index] for index in body[:4]]):
+        headers = _joined_header(headers, header_names(rows[body.pop(0)]))
     if body and is_units(rows[body[0]]):
         notes.append(f"{unit.title()} {numbers[body.pop(0)]:,} was taken for a row of units.")
     feet = body[len(body) - count_footnotes([rows[index] for index in body[-FOOT_ROWS:]]) :]
@@ -138,6 +145,24 @@ def holds_no_data(row: Row, headers: Sequence[str]) -> bool:
     if not cells or (len(cells) == 1 and str(row[0]).startswith(("# ", "```"))):
         return True
     return str(row[0]).strip("\ufeff ") == headers[0] and header_names(row) == headers
+
+
+def _continues(upper: Row, lower: Row) -> bool:
+    """A header of two rows, of which only the upper names the first column, as in pivot tables."""
+    return len(filled(upper)) > 1 and bool(filled(upper[:1])) and not filled(lower[:1])
+
+
+def is_subheader(header: Row, rows: Sequence[Row]) -> bool:
+    """The first of these rows has only words, above a table of one date and its counts."""
+    if len(rows) < 2 or not _continues(header, rows[0]) or is_units(rows[0]):
+        return False
+    words = all(not is_number(cell) and not is_missing(cell) for cell in filled(rows[0]))
+    counts = all(is_number(cell) for row in rows[1:] for cell in filled(row[1:]))
+    return words and counts and not any(date_cells(rows[:1], numbers=False))
+
+
+def _joined_header(upper: list[str], lower: list[str]) -> list[str]:
+    return [below or above for above, below in zip_longest(upper, lower, fillvalue="")]
 
 
 def is_units(row: Row) -> bool:

@@ -10,6 +10,7 @@ import os
 import sys
 import zipfile
 import zlib
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,9 +18,10 @@ import pandas as pd
 
 from ..._base.errors import DataError
 from ..._base.limits import MAX_COLUMNS
-from ..options import option
 from ..table.table import Table, listing, quote
-from . import grid
+from .failures import damaged
+from .statistical import statistical_frame
+from .workbook import sheet_table
 
 _DECOMPRESSORS: dict[bytes, Any] = {
     b"\x1f\x8b": gzip.decompress,
@@ -92,7 +94,15 @@ def _arrow_table(name: str, cells: Any) -> Table:
     import pyarrow as pa
 
     def load(position: int) -> pd.Series[Any]:
-        column = cells.column(position)
+        try:
+            return convert(cells.column(position))
+        except (pa.ArrowException, ValueError, OverflowError) as error:
+            raise DataError(
+                f"{name}: {quote(headers[position])} holds values of a type that cannot be read "
+                f"({quote(error)}). Store them as text, numbers or dates."
+            ) from error
+
+    def convert(column: Any) -> pd.Series[Any]:
         if pa.types.is_dictionary(column.type):
             column = (
                 pa.chunked_array(
@@ -118,7 +128,7 @@ def _file_table(name: str, data: bytes, encoding: str | None, sheet: str | None)
     """The content decides the format, whatever the file is called."""
     data = _unpacked(name, data)
     if data.startswith((_ZIP, _OLD_EXCEL)):
-        return _sheet_table(name, data, sheet)
+        return sheet_table(name, data, sheet)
     if data.startswith((b"PAR1", b"ARROW1")):
         import pyarrow as pa
         from pyarrow import feather, parquet
@@ -130,7 +140,11 @@ def _file_table(name: str, data: bytes, encoding: str | None, sheet: str | None)
             cells.validate(full=True)
             return _arrow_table(name, cells)
         except (pa.ArrowException, OSError, ValueError) as error:
-            raise _damaged(name, error) from error
+            raise damaged(name, error) from error
+    if (frame := statistical_frame(name, data, encoding, sheet)) is not None:
+        return replace(
+            _frame_table(frame), name=name, locate=lambda row: (name, f"row {row + 1:,}")
+        )
     from .delimited import delimited_table
 
     return delimited_table(name, data, encoding)
@@ -155,49 +169,5 @@ def _unpacked(name: str, data: bytes) -> bytes:
         lzma.LZMAError,
         zipfile.BadZipFile,
     ) as error:
-        raise _damaged(name, error) from error
+        raise damaged(name, error) from error
     return data
-
-
-def _sheet_table(name: str, data: bytes, sheet: str | None) -> Table:
-    from python_calamine import CalamineError, CalamineWorkbook
-
-    try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        titles = book.sheet_names
-        sheets = {
-            title: book.get_sheet_by_name(title).to_python(skip_empty_area=False)
-            for title in titles
-            if sheet is None or title.casefold() == str(sheet).casefold()
-        }
-    except (CalamineError, OSError) as error:
-        raise _damaged(name, error) from error
-    if len(sheets) > 1:
-        sheets = {title: rows for title, rows in sheets.items() if any(map(grid.filled, rows))}
-    if len(sheets) > 1:
-        sheets = {
-            title: rows
-            for title, rows in sheets.items()
-            if sum(map(bool, grid.date_cells(rows[: grid.HEAD_ROWS], numbers=True))) > 1
-        }
-    if len(sheets) != 1:
-        problem = (
-            "no single sheet holds the data" if sheet is None else f"no sheet is {quote(sheet)}"
-        )
-        raise DataError(f"{name}: {problem}. Give {option('sheet')} one of {listing(titles)}.")
-    title, cells = sheets.popitem()
-    # A sheet stores every number as a float, though it shows district 7 and not 7.0.
-    rows = [
-        [int(c) if isinstance(c, float) and c.is_integer() else c for c in row] for row in cells
-    ]
-    table = grid.grid_table(name, rows, range(1, len(rows) + 1), "row")
-    if len(titles) > 1:
-        table.notes.append(f"The data are those of sheet {quote(title)}.")
-    return table
-
-
-def _damaged(name: str, error: Exception) -> DataError:
-    return DataError(
-        f"{name}: the file is damaged, cut short or of an unknown kind ({quote(error)}). "
-        "Export it again, or save it as CSV."
-    )

@@ -5,60 +5,40 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from ..._base.errors import DataError
-from ..._data.date_text import Written, check_date, last_days, parse_date
+from ..._data.date_text import Written, check_date, parse_date
+from ..table.columns import date_columns
+from ..table.dates import time_of_day
+from ..table.parts import Parts
 from ..table.table import Table, listing, words
 from .opening import open_table
 
 _DATE_IN_NAME = re.compile(
     r"(?<!\d)(\d{4})([-_.]?)(\d\d)\2(\d\d)(?!\d)|(?<!\d)\d{4}-?[Ww]\d\d(?!\d)"
 )
-
-
-@dataclass(frozen=True)
-class Parts:
-    """The tables that were stacked into one."""
-
-    names: list[str]
-    starts: NDArray[np.intp]
-    """The first row of each, and then the number of all rows."""
-    days: list[int | None]
-    """The date of each, from its key or its file's name."""
-
-    def snapshot_days(self) -> NDArray[np.int32]:
-        """By row."""
-        seen: dict[int, str] = {}
-        for name, day in zip(self.names, self.days, strict=True):
-            if day is None:
-                raise DataError(
-                    f"{name}: there is no report date in its columns or in its name. Name each "
-                    "snapshot by its date, like cases_2024-03-31.csv, or pass a dict by date."
-                )
-            if day in seen:
-                raise DataError(f"{name}: {seen[day]} has the same date. Give one snapshot a date.")
-            seen[day] = name
-        return np.repeat(np.array(self.days, np.int32), np.diff(self.starts))
+_TIME_AFTER = re.compile(r"[Tt_ -]([01]\d|2[0-3])[-_.:h]?([0-5]\d)(?:[-_.:]?([0-5]\d))?(?!\d)")
+_VERSION_AFTER = re.compile(r"[-_ .]?[Vv](\d+)")
 
 
 def open_several(
     sources: Sequence[Any] | Mapping[Any, Any], encoding: str | None, sheet: str | None
-) -> tuple[Table, Parts]:
+) -> Table:
     if not sources:
         raise ValueError("The list of snapshots is empty. Give one or more files or tables.")
-    days: list[int | None]
+    stamps: list[tuple[object, float | None]]
     if isinstance(sources, Mapping):
-        days = [check_date("A snapshot's key", key, last=True) for key in sources]
+        for key in sources:
+            check_date("A snapshot's key", key)
+        stamps = [(key, time_of_day(key)) for key in sources]
         keys, sources = list(sources), list(sources.values())
     else:
-        days, keys = [_day_in_name(source) for source in sources], list(range(len(sources)))
+        stamps, keys = [_date_in_name(source) for source in sources], list(range(len(sources)))
     tables = [open_table(source, encoding, sheet) for source in sources]
     names = [
         f"table {key}" if table.name == "the table" else table.name
@@ -83,7 +63,7 @@ def open_several(
         part = int(np.searchsorted(starts, row, side="right")) - 1
         return names[part], tables[part].locate(row - int(starts[part]))[1]
 
-    stacked = Table(
+    return Table(
         names[0] if len(names) == 1 else f"{names[0]} and {len(names) - 1:,} more",
         headers,
         int(starts[-1]),
@@ -92,8 +72,32 @@ def open_several(
         semicolons=all(table.semicolons for table in tables),
         guessed_encoding=next((t.guessed_encoding for t in tables if t.guessed_encoding), None),
         notes=list(dict.fromkeys(note for table in tables for note in table.notes))[:3],
+        parts=Parts(names, starts, [date for date, _ in stamps], [time for _, time in stamps]),
+        serial_offset=_serial_offset(tables),
+        merged=set().union(*(table.merged for table in tables)),
     )
-    return stacked, Parts(names, starts, days)
+
+
+def folder_files(folder: Path) -> list[Path]:
+    files = sorted(each for each in folder.iterdir() if each.is_file() and each.name[0] not in ".~")
+    if not files:
+        raise DataError(f"{folder}: the folder holds no files. Give a file, or a folder of them.")
+    return files
+
+
+def _serial_offset(tables: list[Table]) -> int:
+    """Workbooks may differ in their date system, as long as none has dates as bare numbers."""
+    if len({table.serial_offset for table in tables}) == 1:
+        return tables[0].serial_offset
+    for table in tables:
+        if table.serial_offset and any(
+            isinstance(value, int | float) for each in date_columns(table) for value in each.sample
+        ):
+            raise table.error(
+                "its serial dates count from 1904, and those of other files do not. "
+                "Format them as dates."
+            )
+    return 0
 
 
 def _common_headers(tables: list[Table]) -> list[str]:
@@ -108,16 +112,22 @@ def _common_headers(tables: list[Table]) -> list[str]:
     return [header for header in tables[0].headers if words(header)]
 
 
-def _day_in_name(source: object) -> int | None:
-    """The one date in the file's name, or else in its folder's."""
+def _date_in_name(source: object) -> tuple[str | None, float | None]:
+    """The one date in the file's name, or else in its folder's; and any time or version after it."""
     if not isinstance(source, str | os.PathLike):
-        return None
+        return None, None
     for name in (Path(source).name, Path(source).parent.name):
-        dates = {
-            parse_date(f"{match[1]}-{match[3]}-{match[4]}" if match[1] else match[0])
+        found = {
+            text: name[match.end() :]
             for match in _DATE_IN_NAME.finditer(name)
+            for text in [f"{match[1]}-{match[3]}-{match[4]}" if match[1] else match[0]]
+            if isinstance(parse_date(text) or parse_date(text, week_start=6), Written)
         }
-        found = [date for date in dates if isinstance(date, Written)]
-        if found:
-            return int(last_days(found[0].day, found[0].precision)) if len(found) == 1 else None
-    return None
+        if len(found) > 1:
+            break
+        for date, rest in found.items():
+            if time := _TIME_AFTER.match(rest):
+                return date, time_of_day(f"{time[1]}:{time[2]}:{time[3] or '00'}")
+            version = _VERSION_AFTER.match(rest)
+            return date, float(version[1]) if version else None
+    return None, None

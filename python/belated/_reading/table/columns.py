@@ -5,18 +5,32 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
+import numpy as np
+
+from ..._base.errors import DataError
 from ..options import Options, option
-from .dates import date_share
+from .calendar import WEEK_WORD
+from .dates import MISSING, date_share, read_dates
 from .numbers import is_whole
 from .table import Column, Table, listing, quote
 
-_DATE = re.compile(r"dat(e|um|a)|fecha|onset|^(day|dt|week|epiweek|month|time|timestamp)$|week$")
+_DATE = re.compile(r"dat(e|um|a)|fecha|onset|^(day|dt|month|quarter|period|time|timestamp)$")
 _BIRTH = re.compile(r"birth|^dob$|geburt|geboorte|naissance|nacimiento")
-_SNAPSHOT = re.compile(r"asof|snapshot|vintage|datenstand|^issue|^version")
+_SNAPSHOT = re.compile(r"asof|snapshot|vintage|datenstand|^issue|^version|export|extract|download")
 _REPORT = re.compile(
     r"report|^rep$|^rpt|notif|meld|receiv|^entry|^entered|publi|upload|regist|declar|eingang"
+    r"|digita"
 )
-_FILLER = {"date", "of", "on", "at", "dt", "d", "day", "week"}
+_EVENT = re.compile(
+    r"onset|sympt|sint|erkrank|start|begin|death|died|dead|obito|tod|deces|discharg|admi|hosp|icu"
+    r"|intern|recover|outcome|evolu|sampl|specimen|collect|colet|test|result|diagnos|^dx$|confirm"
+    r"|vacc|expos|infect|travel|isolat|follow|clos|^end$|updat|modif|ref|event"
+)
+_IDENTIFIER = re.compile(
+    r"(case|patient|person|record|notification|fall|caso|cas)(id|identifier|no|nr|number|ref)"
+    r"|(id|uid|uuid)(de|do|del)?(case|patient|caso|cas|registro|paciente|fall)?|case|patient"
+)
+_FILLER = {"date", "of", "on", "at", "dt", "d", "day", "week", "data", "fecha", "datum", "de"}
 _CUMULATIVE = re.compile(r"^confirm$|^cum(ul\w*)?$|^kumul")
 _COUNT_WORDS = (
     r"confirm|confirmed|counts?|cases|casecounts?|n|value|freq|frequency|"
@@ -53,6 +67,9 @@ def find_dates(
     if reference and report:
         return reference, report, False
     found = date_columns(table, [*taken, *filter(None, [reference, report])])
+    if len(found) + bool(reference or report) > 2:
+        # The date of the one export that a file holds is no case's report date.
+        found = [c for c in found if not is_snapshot_name(c) or len(set(c.sample)) > 1] or found
     if not reference and not report and len(found) == 2:
         ranks = [lateness(column) for column in found]
         first, second = found if ranks[0] <= ranks[1] else reversed(found)
@@ -61,9 +78,15 @@ def find_dates(
         events = [column for column in found if not lateness(column)] or found
         reference = _only(table, "reference", _narrow(events, report), found)
         found.remove(reference)
+    if report is None and table.parts is not None and table.parts.are_dated and lateness(reference):
+        # Only a later date can be the report of a notification, and the files have one.
+        found = [column for column in found if lateness(column)]
     if report is None and found:
         reports = [column for column in found if lateness(column)] or found
         report = _only(table, "report", _narrow(reports, reference), found)
+        if not (is_snapshot_name(report) or _namesakes([report], reference)):
+            rivals = [each for each in found if _could_be_later_report(each, report)]
+            _only(table, "report", [report, *rivals], found)
     return reference, report, False
 
 
@@ -81,6 +104,9 @@ def find_count(table: Table, options: Options, taken: Sequence[Column]) -> Colum
     if options.count is not None:
         return table.column(options.count)
     found = [c for c in table.columns if c not in taken and is_count_name(c) and not is_serial(c)]
+    if any(is_identifier(c) and len(set(c.sample)) == len(c.sample) > 3 for c in table.columns):
+        # Beside a case's identifier, a `value` is more likely that of its test.
+        found = [column for column in found if column.words != ("value",)]
     if len(found) > 1 and options.cumulative is not None:
         found = [c for c in found if is_cumulative_name(c) == options.cumulative] or found
     if len(found) > 1:
@@ -128,6 +154,10 @@ def is_serial(column: Column) -> bool:
     )
 
 
+def is_identifier(column: Column) -> bool:
+    return bool(_IDENTIFIER.fullmatch("".join(column.words)))
+
+
 def is_cumulative_name(column: Column) -> bool:
     return column.words != ("new", "confirm") and has_word(column, _CUMULATIVE)
 
@@ -143,7 +173,8 @@ def _given(table: Table, name: object, standard: str) -> Column | None:
 
 
 def _holds_dates(column: Column) -> bool:
-    hinted = has_word(column, _DATE) or bool(lateness(column))
+    hinted = has_word(column, _DATE) or has_word(column, WEEK_WORD) or bool(lateness(column))
+    hinted |= column.name in column.table.periods
     if date_share(column, numbers=hinted) >= 0.5:
         return True
     # Keep a date column that cannot be parsed in the running, so that no other takes its place.
@@ -157,9 +188,28 @@ def lateness(column: Column) -> int:
 
 
 def _narrow(columns: list[Column], partner: Column | None) -> list[Column]:
+    return _namesakes(columns, partner) or columns
+
+
+def _namesakes(columns: list[Column], partner: Column | None) -> list[Column]:
     """Those named after the other date, as `onset_report_date` is after `onset_date`."""
     stem = set(partner.words if partner else ()) - _FILLER
-    return [column for column in columns if stem & set(column.words)] or columns
+    return [column for column in columns if stem & set(column.words)]
+
+
+def _could_be_later_report(column: Column, report: Column) -> bool:
+    """No name says what it is, but nearly every case has it, and after its report date."""
+    if column is report or has_word(column, _EVENT):
+        return False
+    head = column.table.take(np.arange(0, column.table.rows, column.table.rows // 500 + 1))
+    head.notes = []
+    try:
+        own, other = read_dates([head.columns[column.position], head.columns[report.position]])
+    except DataError:
+        return False
+    dated = other.days != MISSING
+    later, earlier = (own.days > other.days)[dated], (own.days < other.days)[dated]
+    return bool(later.sum() > earlier.sum() and 5 * earlier.sum() < dated.sum())
 
 
 def _only(table: Table, role: str, best: list[Column], found: list[Column]) -> Column:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
@@ -16,15 +16,17 @@ from ..._base.errors import DataError
 from ..._data.date_text import TIME_OF_DAY, Order, Unordered, Written, is_missing, parse_date
 from ..._data.steps import Step
 from ..options import option
+from .calendar import bare_period, week_system
 from .table import Codes, Column, first_row, quote
 
 MISSING = np.iinfo(np.int32).min
 """The day number of a missing date."""
 
 _DAY_RANGE = (-719_162, 2_932_896)  # The years 1 to 9999.
+_SUNDAY = 6
 _MANY_ROWS = 5_000
 _ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d[T ]")
-_WEEK = re.compile("week|woche|semaine|semana|\\b([ck]w|wk)\\b")
+_CLOCK = re.compile(r"(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))? *([ap](?=\.?m))?", re.IGNORECASE)
 _ORDER_NAMES = {"dmy": "day/month/year", "mdy": "month/day/year", "ymd": "year/month/day"}
 _SAY_WHICH = "Say which with dayfirst=True (--dayfirst) or dayfirst=False (--monthfirst)."
 
@@ -33,10 +35,12 @@ _SAY_WHICH = "Say which with dayfirst=True (--dayfirst) or dayfirst=False (--mon
 class Dates:
     column: Column
     days: NDArray[np.int32]
-    """By row; the first day of a week or a month."""
+    """By row; the first day of a longer period."""
     precision: Step = "day"
     order: Order | None = None
     """The table's order, if it has dates that need one."""
+    week_start: int | None = None
+    """That of its weeks, if they are numbered."""
 
 
 @dataclass(frozen=True)
@@ -55,14 +59,39 @@ def read_dates(
 ) -> list[Dates]:
     """The dates in columns of one table. Timestamps keep the date on their own clock."""
     typed = {column: _typed_days(column) for column in columns}
-    parsed = {column: _parse(column, week_start) for column, days in typed.items() if days is None}
+    written = [column for column, days in typed.items() if days is None]
+    if week_start is None:
+        week_start = week_system(written) if any(map(_has_week_numbers, written)) else 0
+    parsed = {column: _parse(column, week_start) for column in written}
     order = _order(list(parsed.values()), dayfirst)
     if order is not None:
         columns[0].table.notes.append(f"Dates were read as {_ORDER_NAMES[order]}.")
-    return [
+    found = [
         _settle(parsed[column], order) if days is None else Dates(column, days, order=order)
         for column, days in typed.items()
     ]
+    return [
+        replace(each, week_start=week_start)
+        if each.precision == "week" and _has_week_numbers(each.column)
+        else each
+        for each in found
+    ]
+
+
+def times_of_day(column: Column) -> NDArray[np.float64] | None:
+    """By row, in seconds; None if all are alike."""
+    if column.values.dtype.kind != "M" and not any(":" in str(each) for each in column.sample):
+        return None
+    codes, values = column.distinct()
+    seconds = np.array([time_of_day(value) or 0.0 for value in values])
+    return seconds[codes] if np.ptp(seconds[:-1]) else None
+
+
+def time_of_day(value: object) -> float | None:
+    if not (match := _CLOCK.search(str(value))):
+        return None
+    hour = int(match[1]) % 12 + 12 * (match[4].lower() == "p") if match[4] else int(match[1])
+    return 3600 * hour + 60 * int(match[2]) + float(match[3] or 0)
 
 
 def date_share(column: Column, numbers: bool) -> float:
@@ -71,8 +100,11 @@ def date_share(column: Column, numbers: bool) -> float:
         return 1.0
     if column.values.dtype.kind in "iufb" and not numbers:
         return 0.0
-    bare = _bare(column)
-    parsed = [parse_date(value, bare=bare) for value in column.sample[:30]]
+    bare = bare_period(column)
+    parsed = [
+        parse_date(value, bare=bare) or (parse_date(value, _SUNDAY, "week") if numbers else None)
+        for value in column.sample[:30]
+    ]
     dates = sum(
         each is not None and (numbers or not (isinstance(each, Written) and each.from_number))
         for each in parsed
@@ -80,10 +112,13 @@ def date_share(column: Column, numbers: bool) -> float:
     return dates / max(1, len(parsed))
 
 
-def _bare(column: Column) -> Step:
-    """Whether 2024-05 is a week: it is in a table that speaks of weeks, unless called a month."""
-    weekly = _WEEK.search(" ".join(column.table.headers).lower().replace("_", " "))
-    return "week" if weekly and "month" not in column.words else "month"
+def _has_week_numbers(column: Column) -> bool:
+    """Its dates depend on the day on which weeks start."""
+    bare = bare_period(column)
+    return any(
+        parse_date(value, 0, bare) != parse_date(value, _SUNDAY, bare)
+        for value in column.sample[:5]
+    )
 
 
 def _typed_days(column: Column) -> NDArray[np.int32] | None:
@@ -100,11 +135,9 @@ def _typed_days(column: Column) -> NDArray[np.int32] | None:
     return narrow
 
 
-def _parse(column: Column, week_start: int | None) -> _Parsed:
+def _parse(column: Column, week_start: int) -> _Parsed:
     codes, distinct = _distinct(column)
-    bare = _bare(column)
-    if week_start is None:
-        week_start = 6 if "mmwr" in "".join(column.words) else 0
+    bare, offset = bare_period(column), column.table.serial_offset
     parsed = _Parsed(column, codes, [])
     for code, value in enumerate(distinct):
         each = None if value is None else parse_date(value, week_start, bare)
@@ -115,6 +148,8 @@ def _parse(column: Column, week_start: int | None) -> _Parsed:
                 "which is not a date. Write it like 2024-03-31, or leave it empty if it is unknown."
                 + (f' For MMWR weeks, set {option("week_start")} to "sunday".' if is_week else ""),
             )
+        if offset and isinstance(each, Written) and re.fullmatch(r"\d{5}([.,]\d*)?", str(value)):
+            each = each._replace(day=each.day + offset)
         parsed.values.append(each)
     _check_half_converted(parsed, distinct)
     return parsed

@@ -17,6 +17,12 @@ from .table import Codes, Column, first_row
 
 _SPACED = re.compile(r"(?<=\d)[ '\u2019_](?=\d{3}(?!\d))")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
+_NO_COUNTS = {
+    "a percentage": r"percent|pct|prozent|%",
+    "a proportion": r"\bprop|share|anteil",
+    "a rate": r"\brate|in[cz]iden",
+}
+_SUPPRESSED = re.compile(r"\s*([<≤].*\d.*|\d+ *(-|to) *\d+|\*+|\[?[xcs]\]?|suppr.*)\s*", re.I)
 
 
 def _number_pattern(thousands: str, decimal: str) -> re.Pattern[str]:
@@ -27,17 +33,42 @@ def _number_pattern(thousands: str, decimal: str) -> re.Pattern[str]:
 _PATTERNS = {".": _number_pattern(",", "."), ",": _number_pattern(".", ",")}
 
 
-def read_counts(columns: Sequence[Column], decimal: str | None = None) -> list[NDArray[np.float64]]:
-    """Whole numbers, NaN where missing."""
-    counts = read_numbers(columns, decimal, whole=True)
-    for column, values in zip(columns, counts, strict=True):
-        if (faulty := faulty_counts(values)).any():
-            raise column.error(
-                first_row(faulty),
-                f"but counts must be whole numbers within {MAX_COUNT:,} of 0. Round them, or name "
-                f"the column of counts with {option('count')}.",
+def read_counts(
+    columns: Sequence[Column], decimal: str | None = None, rounded: bool = False
+) -> list[NDArray[np.float64]]:
+    """Whole numbers, NaN where missing. Others are refused, or else `rounded` with a warning."""
+    counts = read_numbers(columns, decimal or ("." if rounded else None), whole=True)
+    for index, (column, values) in enumerate(zip(columns, counts, strict=True)):
+        if column.name in column.table.merged:
+            raise column.table.error(
+                f"{quote(column.name)} has cells that are merged over several rows, so their cases "
+                "have no one date. Give each row its own count."
             )
+        if rounded and (values > np.floor(values)).any():
+            column.table.warn(
+                "rates-as-counts",
+                f"{quote(column.name)} holds rates, not counts. They were rounded to whole "
+                "numbers and are modelled as counts, so small rates lose their detail and get "
+                "intervals that are too wide.",
+            )
+            counts[index] = values = np.round(values)
+        if (faulty := faulty_counts(values)).any():
+            raise column.error(first_row(faulty), _why_no_count(column, values))
     return counts
+
+
+def _why_no_count(column: Column, values: NDArray[np.float64]) -> str:
+    name = " ".join(column.words) + " %" * ("%" in column.name)
+    kind = next((kind for kind, pattern in _NO_COUNTS.items() if re.search(pattern, name)), None)
+    if kind is None and 2 * (values > np.floor(values)).sum() > (values > 0).sum():
+        kind = "a rate, a percentage or an average"
+    rule = f"but counts must be whole numbers within {MAX_COUNT:,} of 0."
+    if kind is None:
+        return f"{rule} Round them, or name the column of counts with {option('count')}."
+    return (
+        f"{rule} This looks like {kind}, and a nowcast needs the cases behind it. "
+        f"Multiply it by its denominator, or name a column of counts with {option('count')}."
+    )
 
 
 def faulty_counts(values: NDArray[np.float64]) -> NDArray[np.bool_]:
@@ -69,6 +100,10 @@ def read_numbers(
         else column.values.to_numpy(np.float64, na_value=np.nan)
         for column in columns
     ]
+
+
+def is_number(value: object) -> bool:
+    return any(_number(value, decimal) is not None for decimal in _PATTERNS)
 
 
 def is_whole(value: object) -> bool:
@@ -108,7 +143,10 @@ def _convert(
         elif not is_missing(value):
             raise column.error(
                 first_row(codes == code),
-                "which is not a number. Correct it, or leave it empty if it is unknown.",
+                "which is not a number, but a code for a suppressed count. Replace it with an "
+                "estimate, or leave it empty to have it taken as unobserved."
+                if _SUPPRESSED.fullmatch(str(value))
+                else "which is not a number. Correct it, or leave it empty if it is unknown.",
             )
     return numbers[codes]
 

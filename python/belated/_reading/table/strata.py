@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..._base.notices import warn
 from ..options import option
 from .table import Column, quote
 
@@ -65,17 +64,17 @@ def _check_spelling(column: Column, levels: list[str]) -> None:
     table = column.table
     foreign = next((level for level in levels if not level.isascii()), None)
     if table.guessed_encoding and foreign:
-        warn(
+        table.warn(
             "guessed-encoding",
-            f"{table.name}: the file is not UTF-8, and was read as {table.guessed_encoding}. "
+            f"the file is not UTF-8, and was read as {table.guessed_encoding}. "
             f"If names such as {quote(foreign)} look wrong, give its {option('encoding')}.",
         )
     seen: dict[str, str] = {}
     for level in levels:
         if (twin := seen.setdefault(level.casefold(), level)) != level:
-            warn(
+            table.warn(
                 "similar-groups",
-                f"{table.name}: {quote(twin)} and {quote(level)} in {quote(column.name)} are "
+                f"{quote(twin)} and {quote(level)} in {quote(column.name)} are "
                 "separate groups. Spell them alike if they are one.",
             )
             return

@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from datetime import date
+from decimal import Decimal
 from difflib import get_close_matches
 from functools import cached_property
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -14,7 +17,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..._base.errors import DataError
+from ..._base.notices import raise_notice
 from ..._data.date_text import is_missing, plain
+from ..._data.findings import Finding
+from ..._data.steps import Step
+from .parts import Parts
 
 Codes = NDArray[np.signedinteger]
 
@@ -35,16 +42,29 @@ class Table:
     """The fields were separated by semicolons, as they are where a comma marks decimals."""
     guessed_encoding: str | None = None
     notes: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+    parts: Parts | None = None
+    periods: dict[str, Step] = field(default_factory=dict)
+    """By header: what a bare number such as 202405 or 2024 names."""
+    week_start: int | None = None
+    """That of the numbered weeks, where the source settles it."""
+    serial_offset: int = 0
+    """Days to add to a spreadsheet's serial numbers."""
+    merged: set[str] = field(default_factory=set)
+    """The headers of the columns in which a merged cell's number fills several rows."""
 
     @cached_property
     def columns(self) -> list[Column]:
         return [Column(self, position) for position in range(len(self.headers))]
 
-    def column(self, name: Hashable) -> Column:
+    def find(self, name: Hashable) -> Column | None:
         """The column of that name, or else of that name but for letter case and punctuation."""
-        found = [column for column in self.columns if column.name == str(name).strip()]
-        key = "".join(words(str(name)))
-        found = found or [each for each in self.columns if key and "".join(each.words) == key]
+        found = self._named(name)
+        return found[0] if len(found) == 1 else None
+
+    def column(self, name: Hashable) -> Column:
+        """As `find`, but there must be one."""
+        found = self._named(name)
         if len(found) == 1:
             return found[0]
         if found:
@@ -56,8 +76,28 @@ class Table:
             + f"The columns are {listing(self.headers)}."
         )
 
+    def take(self, rows: NDArray[np.intp]) -> Table:
+        """Some rows, in order."""
+        return replace(
+            self,
+            rows=len(rows),
+            load=lambda position: self.columns[position].values.iloc[rows],
+            locate=lambda row: self.locate(int(rows[row])),
+            parts=self.parts and self.parts.take(rows),
+        )
+
     def error(self, message: str) -> DataError:
         return DataError(f"{self.name}: {message}")
+
+    def warn(self, code: str, message: str) -> None:
+        """Of something that concerns the whole table."""
+        self.findings.append(Finding(code, f"{self.name}: {message}"))
+        raise_notice(self.findings[-1].notice())
+
+    def _named(self, name: Hashable) -> list[Column]:
+        found = [column for column in self.columns if column.name == str(name).strip()]
+        key = "".join(words(str(name)))
+        return found or [each for each in self.columns if key and "".join(each.words) == key]
 
 
 @dataclass(eq=False)
@@ -70,7 +110,12 @@ class Column:
         return self.table.headers[self.position]
 
     @cached_property
-    def words(self) -> tuple[str, ...]:
+    def _is_plain(value: object) -> bool:
+    plain_types = str | Real | Decimal | date | np.datetime64 | np.bool_ | pd.Period | pd.Interval
+    return isinstance(value, plain_types) and not isinstance(value, np.timedelta64)
+
+
+def words(self) -> tuple[str, ...]:
         return words(self.name)
 
     @cached_property
@@ -79,12 +124,19 @@ class Column:
 
     @cached_property
     def sample(self) -> list[Any]:
-        """Some values that are not missing, from the whole length of the column."""
+        """Some values that are not missing, from the whole length of the column.
+
+        There are none in a column of lists, bytes or anything else that no role could use.
+        """
+        try:
+            self.values  # noqa: B018
+        except DataError:
+            return []
         for size in (_SAMPLE, 50 * _SAMPLE):
             spread = self._every(max(1, self.table.rows // size))
             if present := [value for value in spread if not is_missing(value)]:
                 break
-        return present[: 2 * _SAMPLE]
+        return present[: 2 * _SAMPLE] if all(map(_is_plain, present)) else []
 
     def _every(self, stride: int) -> list[Any]:
         values = self.values.array

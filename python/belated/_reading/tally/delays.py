@@ -1,4 +1,4 @@
-"""The longest delay to count, and the backlog that must not be taken for delays."""
+"""The longest delay to count."""
 
 from __future__ import annotations
 
@@ -6,64 +6,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base.limits import MAX_DELAY
-from ..._base.notices import warn
 from ..._base.text import counted
 from ..._data.history import CaseStatus
-from ..._data.steps import Step
+from ..._data.steps import STEP_DAYS, Step
+from ..checks.strays import odd_delays
 from ..options import Options, option
-from ..pairs import Pairs, chunks
+from ..pairs import Pairs
 from ..records import Records
 from .timeline import Timeline
 
 _COVERED = 0.99
 _TOLERATED_LOSS = 0.03
-_ENOUGH_CASES = 20
-_STEP_DAYS = {"day": 1, "week": 7, "month": 30}
 Counts = NDArray[np.int64]
-
-
-def find_backlog(
-    records: Records, pairs: Pairs, timeline: Timeline, options: Options
-) -> Counts | None:
-    """By group: the report step that brought the totals of earlier dates all at once, or -1."""
-    placed = (
-        pairs.listed
-        & np.isin(timeline.status, (CaseStatus.USED, CaseStatus.BEFORE_START))
-        & pairs.dated
-    )
-    if options.backlog is False or not placed.any():
-        return None
-    step, row = timeline.report_step, timeline.row
-    first = np.full(len(records.groups), step[placed].min())
-    if records.republished:
-        # A group may join the snapshots later, with a history of its own.
-        first[:] = timeline.dates
-        np.minimum.at(first, records.group, np.where(placed, step, timeline.dates)[pairs.of_row])
-        opening = np.flatnonzero(
-            placed[pairs.of_row] & (step[pairs.of_row] == first[records.group])
-        )
-        rows = np.unique(
-            np.column_stack([records.group[opening], row[pairs.of_row[opening]]]), axis=0
-        )
-        several = np.bincount(rows[:, 0], minlength=len(first)) > 1
-        first[~several & (options.backlog is None)] = -1
-    elif not options.backlog and not _stands_out(pairs.volume[placed], step[placed], row[placed]):
-        return None
-    first[first >= timeline.dates] = -1
-    return first if (first > 0).any() else None
-
-
-def backlog_cases(records: Records, pairs: Pairs, timeline: Timeline, backlog: Counts) -> Counts:
-    """By pair: the cases that came in a backlog."""
-    cases = np.zeros(len(pairs.cases), np.int64)
-    for part in chunks(len(pairs.of_row)):
-        pair = pairs.of_row[part]
-        old = (timeline.report_step[pair] == backlog[records.group[part]]) & (
-            timeline.row[pair] < timeline.report_step[pair]
-        )
-        counts = 1 if records.count is None else np.nan_to_num(records.count[part][old]).astype(int)
-        np.add.at(cases, pair[old], counts)
-    return np.where(timeline.status == CaseStatus.USED, cases, 0)
 
 
 def settle_max_delay(
@@ -80,14 +34,26 @@ def settle_max_delay(
         records.notes.append(f"max_delay is {counted(max_delay, step)}, the table's last column.")
     elif max_delay is None:
         weights = np.maximum(pairs.volume - backlog, 0)[used]
-        max_delay = min(_covering(reported_shares(delay, age, weights, backlog[used])), MAX_DELAY)
+        odd = odd_delays(pairs.reference[used], pairs.report[used], weights, pairs.rows[used])
+        max_delay, with_odd = (
+            min(_covering(reported_shares(delay, age, cases, backlog[used])), MAX_DELAY)
+            for cases in (weights * ~odd, weights)
+        )
+        if with_odd > max_delay:
+            records.doubt(
+                "outlying-dates",
+                f"{counted(int(weights[odd].sum()), 'case')} set aside for a delay far longer than "
+                "all others: {examples}. Correct those that are mistyped, or give "
+                f"{option('max_delay')} to keep them.",
+                records.places(pairs.reference[used][odd], pairs.report[used][odd], "reference"),
+            )
         records.notes.append(
             f"max_delay is {counted(max_delay, step)}, chosen to cover {_COVERED:.0%} of cases."
         )
         if 3 * max_delay > 2 * age.max(initial=0):
-            warn(
+            records.doubt(
                 "max-delay-unsure",
-                f"{records.name}: max_delay was chosen as {counted(max_delay, step)}, but the data "
+                f"max_delay was chosen as {counted(max_delay, step)}, but the data "
                 "are too short to show longer delays. "
                 f"Give {option('max_delay')} if there are any.",
             )
@@ -100,9 +66,9 @@ def settle_max_delay(
     shares = reported_shares(delay, age, (pairs.cases - backlog)[used], backlog[used])
     if max_delay < len(shares) and (lost := 1 - shares[max_delay]) > _TOLERATED_LOSS:
         enough = _covering(shares)
-        warn(
+        records.doubt(
             "max-delay-cuts",
-            f"{records.name}: max_delay={max_delay} cuts off about {lost:.0%} of cases, which the "
+            f"max_delay={max_delay} cuts off about {lost:.0%} of cases, which the "
             "nowcast leaves out."
             + (
                 ""
@@ -143,15 +109,5 @@ def _last_column(records: Records, step: Step) -> int | None:
     if records.last_delay is None:
         return None
     delay, unit = records.last_delay
-    steps = delay * _STEP_DAYS[unit] / _STEP_DAYS[step]
+    steps = round(delay * STEP_DAYS[unit] / STEP_DAYS[step], 6)
     return int(np.floor(steps) if records.open_ended else np.ceil(steps))
-
-
-def _stands_out(cases: Counts, step: Counts, row: Counts) -> bool:
-    """A quarter of the first report is older than nearly all the cases in later ones."""
-    first, delay = step == step.min(), step - row
-    if min(cases[first].sum(), cases[~first].sum()) < _ENOUGH_CASES or np.ptp(row[first]) < 3:
-        return False
-    later = np.cumsum(np.bincount(np.minimum(delay[~first], MAX_DELAY), cases[~first]))
-    usual = np.searchsorted(later, 0.95 * later[-1])
-    return bool(4 * cases[first & (delay > usual)].sum() > cases[first].sum())

@@ -1,0 +1,231 @@
+"""Check each snapshot against the sound ones before it."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._base.text import group_name
+from ..._data.findings import MOST_EXAMPLES
+from ..._data.groups import group_keys
+from ..._data.steps import day_text
+from ..._data.verdicts import Flags
+from ..records import Records
+from ..table.dates import MISSING
+from ..table.table import listing
+
+Indices = NDArray[np.intp]
+
+MOST_WITHDRAWN = 5
+"""A small count that drops out of a table without zeros was withdrawn; a large one, left out."""
+# A repeat is a fault if each of so many reports before it brought so many cases.
+_RECENT_REPORTS = 7
+_SURE_CASES = 10
+# Smaller counts do not show a fall.
+_TELLING_COUNT = 3
+# After so many low snapshots in a row, the low level is the true one.
+_LOW_IN_A_ROW = 2
+
+
+@dataclass(frozen=True)
+class _Fall:
+    """At least `dates` fall, which are `share` of all, and they lose `depth` of their cases."""
+
+    dates: int
+    share: float
+    depth: float
+
+
+_FALL_OF_ALL = _Fall(dates=4, share=0.7, depth=0.08)
+# Single groups are revised far more roughly than their sum is.
+_FALL_OF_A_GROUP = _Fall(dates=8, share=0.8, depth=0.2)
+
+_UNOBSERVED = "What is faulty is taken as unobserved, not as a day without cases"
+_MESSAGES = {
+    "snapshot-lacks-group": "groups are missing from {amount}: {examples}. " + _UNOBSERVED,
+    "snapshot-repeated": "nothing changed in {amount}: {examples}. " + _UNOBSERVED,
+    "snapshot-cut-short": "the latest dates are missing from {amount}: {examples}. " + _UNOBSERVED,
+    "snapshot-falls": "nearly every date falls in {amount}: {examples}. " + _UNOBSERVED,
+    "snapshot-doubled": "nearly every count is doubled in {amount}: {examples}. " + _UNOBSERVED,
+    "snapshot-new-level": "the counts stayed at their new level, which holds from {examples}. "
+    "Models learn nothing from the step to it",
+}
+
+
+@dataclass(frozen=True)
+class Editions:
+    """The snapshots of a table of totals whose rows are sorted by group, date and report."""
+
+    days: NDArray[np.int32]
+    of_row: Indices
+    complete: Flags
+    """By snapshot: those up to it list the earlier dates again, changed or not."""
+
+
+def find_faults(
+    totals: Records, series: Indices, editions: Editions, listed_cases: bool
+) -> tuple[Flags, Flags]:
+    """Group x snapshot: which are faulty, and which move their counts to a new level."""
+    shape = (len(totals.groups), len(editions.days))
+    faulty, shifted = np.zeros(shape, bool), np.zeros(shape, bool)
+    if not editions.complete.any():
+        return faulty, shifted
+    known = _Known(totals, series, listed_cases)
+    order = np.argsort(editions.of_row, kind="stable")
+    order = order[totals.reference[order] != MISSING]
+    edges = np.searchsorted(editions.of_row[order], np.arange(shape[1] + 1))
+    found: dict[str, list[tuple[int, Flags]]] = defaultdict(list)
+    assert totals.count is not None
+    for edition, day in enumerate(editions.days):
+        rows = order[edges[edition] : edges[edition + 1]]
+        if not len(rows):
+            continue
+        own, counts = series[rows], totals.count[rows]
+        for code, groups in known.faults(own, counts) if editions.complete[edition] else ():
+            found[code].append((int(day), groups))
+            (shifted if code == "snapshot-new-level" else faulty)[groups, edition] = True
+        known.accept(own, counts, faulty[:, edition])
+    keys = group_keys(totals.groups)
+    for code, faults in found.items():
+        examples = [(day, _name(day, groups, keys)) for day, groups in faults[: MOST_EXAMPLES + 1]]
+        days = [day for day, _ in faults]
+        totals.record(code, f"{_MESSAGES[code]}.", days, "snapshot", examples=examples)
+    return faulty, shifted
+
+
+def _name(day: int, groups: Flags, keys: list[object]) -> str:
+    if groups.all():
+        return day_text(day)
+    return f"{day_text(day)} ({listing((group_name(keys[n]) for n in np.flatnonzero(groups)), 5)})"
+
+
+class _Known:
+    """What the sound snapshots so far have said of each series: one group's reference date."""
+
+    def __init__(self, totals: Records, series: Indices, listed_cases: bool) -> None:
+        firsts = np.flatnonzero(np.diff(series, prepend=-1))
+        self.group, self.reference = totals.group[firsts], totals.reference[firsts]
+        self.groups, self.listed_cases = len(totals.groups), listed_cases
+        self.total = np.zeros(len(firsts))
+        self.listed = np.zeros(0, np.intp)
+        """The series in each group's last sound snapshot."""
+        self.lists_zeros = False
+        self.absent = np.zeros(self.groups, bool)
+        self.off_level = np.zeros(self.groups, np.int64)
+        """By group: the snapshots in a row that fell or doubled."""
+        self.volumes: list[float] = []
+        self.advances: list[bool] = []
+
+    def faults(self, own: Indices, counts: NDArray[np.float64]) -> list[tuple[str, Flags]]:
+        """Those of a snapshot that lists these series, each with the groups that it spoils."""
+        earlier = self.listed[self.reference[self.listed] >= self.reference[own].min()]
+        if not len(earlier):
+            return []
+        everyone = np.ones(self.groups, bool)
+        present = self._by_group(own) > 0
+        omitted = earlier[~np.isin(earlier, own, assume_unique=True)]
+        if self._is_repeat(own, counts, omitted):
+            return [("snapshot-repeated", everyone)]
+        lost = self._by_group(omitted, self.total[omitted])
+        sure = (lost > MOST_WITHDRAWN) | (self.lists_zeros & (self._by_group(omitted) > 0))
+        absent = self.absent = ~present & (sure | self.absent)
+
+        latest = np.full(self.groups, MISSING, np.int32)
+        np.maximum.at(latest, self.group[own], self.reference[own])
+        omitted = omitted[present[self.group[omitted]]]
+        beyond = omitted[self.reference[omitted] > latest[self.group[omitted]]]
+        if self.total[beyond[self.reference[beyond] > latest.max()]].sum() > 2 * MOST_WITHDRAWN:
+            return [("snapshot-cut-short", everyone)]
+        short = self._by_group(beyond, self.total[beyond]) > 4 * MOST_WITHDRAWN
+
+        if self.listed_cases:
+            own, counts = np.append(own, omitted), np.append(counts, np.zeros(len(omitted)))
+        code, off = self._off_level(own, counts, present & ~short)
+        self.off_level = np.where(off, self.off_level + 1, np.where(present, 0, self.off_level))
+        lasting = self.off_level > _LOW_IN_A_ROW
+        self.off_level[lasting] = 0
+        faults = {
+            "snapshot-lacks-group": absent,
+            "snapshot-cut-short": short,
+            code: off & ~lasting,
+            "snapshot-new-level": lasting,
+        }
+        return [(code, groups) for code, groups in faults.items() if groups.any()]
+
+    def accept(self, own: Indices, counts: NDArray[np.float64], faulty: Flags) -> None:
+        sound = ~faulty[self.group[own]]
+        if not sound.any():
+            return
+        own, counts = own[sound], counts[sound]
+        if len(self.listed):
+            self.volumes.append(float(np.maximum(counts - self.total[own], 0).sum()))
+            self.advances.append(self._advances(own))
+        self.total[own] = counts
+        self.listed = np.append(self.listed[faulty[self.group[self.listed]]], own)
+        self.lists_zeros |= not counts.all()
+
+    def _by_group(self, series: Indices, values: NDArray[np.float64] | None = None) -> Indices:
+        return np.bincount(self.group[series], values, self.groups)
+
+    def _advances(self, own: Indices) -> bool:
+        return bool(self.reference[own].max() > self.reference[self.listed].max())
+
+    def _is_repeat(self, own: Indices, counts: NDArray[np.float64], omitted: Indices) -> bool:
+        """A quiet system's snapshots repeat too, so new cases must have been all but certain."""
+        volumes = self.volumes[-_RECENT_REPORTS:]
+        if not volumes or len(omitted) or (counts != self.total[own]).any():
+            return False
+        if not self._advances(own) and all(self.advances[-_RECENT_REPORTS:]):
+            return bool(np.median(volumes) >= _SURE_CASES / (2 if len(volumes) > 2 else 1))
+        # Until a whole week has been seen, this may be its one quiet day.
+        return min(volumes) >= _SURE_CASES * (1 if len(volumes) == _RECENT_REPORTS else 10)
+
+    def _off_level(
+        self, own: Indices, counts: NDArray[np.float64], judged: Flags
+    ) -> tuple[str, Flags]:
+        """The groups whose counts fall, or double, on nearly every date."""
+        compared = judged[self.group[own]] & (self.total[own] > 0)
+        own, counts = own[compared], counts[compared]
+        before, group = self.total[own], self.group[own]
+        everyone = np.ones(self.groups, bool)
+        if len(own) >= 2 * _FALL_OF_ALL.dates and (counts == 2 * before).mean() >= 0.6:
+            if before[counts == 2 * before].sum() >= 5 * _SURE_CASES:
+                return "snapshot-doubled", everyone
+        if not (counts < before).any():
+            return "snapshot-falls", ~everyone
+        falls = _falls(group, before, counts, self.groups, _FALL_OF_A_GROUP)
+        rest = ~falls[group]
+        if rest.any():
+            date = np.unique(self.reference[own[rest]], return_inverse=True)[1]
+            sums = [np.bincount(date, each[rest]) for each in (before, counts)]
+            pooled = _falls(np.zeros(len(sums[0]), np.intp), sums[0], sums[1], 1, _FALL_OF_ALL)[0]
+            # One large group can pull the sum down.
+            lower = np.bincount(group, counts - before, self.groups) < 0
+            if pooled and 2 * lower.sum() <= judged.sum():
+                return "snapshot-falls", falls | _falls(
+                    group, before, counts, self.groups, _FALL_OF_ALL
+                )
+            if not pooled:
+                return "snapshot-falls", falls
+        return "snapshot-falls", everyone
+
+
+def _falls(
+    group: NDArray[np.integer],
+    before: NDArray[np.float64],
+    after: NDArray[np.float64],
+    groups: int,
+    rule: _Fall,
+) -> Flags:
+    telling = before >= _TELLING_COUNT
+    fell = telling & (after < before)
+    dates, fallen, had, lost = (
+        np.bincount(group, each, groups)
+        for each in (telling, fell, before * fell, (before - after) * fell)
+    )
+    return np.asarray(
+        (fallen >= rule.dates) & (fallen >= rule.share * dates) & (lost >= rule.depth * had)
+    )
