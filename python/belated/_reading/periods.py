@@ -81,10 +81,9 @@ def spacing(days: Days, precision: Step, asked: Step | None) -> Step:
     distinct = np.unique(days)
     finest = STEPS.index(precision)
     for step in STEPS[:finest:-1] if len(days) else ():
-        if step in ("fortnight", "quarter", "year") and asked not in (None, step):
-            # Weekly or monthly data may well have gaps, and the caller knows which they are.
-            if asked != "day" and STEPS.index(asked) < STEPS.index(step):
-                continue
+        # Weekly or monthly data may well have gaps, and the caller knows which they are.
+        if step in ("fortnight", "quarter", "year") and STEP_DAYS[asked or step] < STEP_DAYS[step]:
+            continue
         enough = len(distinct) >= (2 if asked == step else _EVIDENCE[step])
         if enough and once_a(step, distinct):
             return step

@@ -191,9 +191,9 @@ class _Known:
         own, counts = own[compared], counts[compared]
         before, group = self.total[own], self.group[own]
         everyone = np.ones(self.groups, bool)
-        if len(own) >= 2 * _FALL_OF_ALL.dates and (counts == 2 * before).mean() >= 0.6:
-            if before[counts == 2 * before].sum() >= 5 * _SURE_CASES:
-                return "snapshot-doubled", everyone
+        doubled = counts == 2 * before
+        if doubled.sum() >= max(5, 0.6 * len(own)) and before[doubled].sum() >= 5 * _SURE_CASES:
+            return "snapshot-doubled", everyone
         if not (counts < before).any():
             return "snapshot-falls", ~everyone
         falls = _falls(group, before, counts, self.groups, _FALL_OF_A_GROUP)

@@ -38,12 +38,12 @@ def differenced(
     `additive` rows are parts of their date's total, as the rows of a line list are.
     """
     listed_cases = records.count is None or additive
-    if column is not None and records.count is not None:
-        if (undated := (records.report == MISSING) & (records.count > 0)).any():
-            raise column.error(
-                records.row(first_row(undated)),
-                "a cumulative count with no report date. Add it, or remove the row.",
-            )
+    found = np.flatnonzero(records.report == MISSING)
+    if column is not None and records.cases(found).any():
+        raise column.error(
+            records.row(found[records.cases(found) != 0][0]),
+            "a cumulative count with no report date. Add it, or remove the row.",
+        )
     if listed_cases:
         records = _tallied(records)
     assert records.count is not None
@@ -70,8 +70,8 @@ def differenced(
     pieces.append(replace(totals.take(gone), report=report, count=-totals.count[gone]))
     returning = gone[np.roll(follows, -1)[gone]] + 1
     changes[returning] = totals.count[returning]
-    found = Snapshots(editions.days, republished, faulty, shifted)
-    return replace(totals, count=changes, snapshots=found).joined(*pieces)
+    reports = Snapshots(editions.days, republished, faulty, shifted)
+    return replace(totals, count=changes, snapshots=reports).joined(*pieces)
 
 
 def warn_if_cumulative(records: Records) -> None:

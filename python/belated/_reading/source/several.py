@@ -113,7 +113,7 @@ def _common_headers(tables: list[Table]) -> list[str]:
 
 
 def _date_in_name(source: object) -> tuple[str | None, float | None]:
-    """The one date in the file's name, or else in its folder's; and any time or version after it."""
+    """The one date in the file's name, or else in its folder's; and a time or version after it."""
     if not isinstance(source, str | os.PathLike):
         return None, None
     for name in (Path(source).name, Path(source).parent.name):

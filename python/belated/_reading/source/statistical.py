@@ -148,14 +148,18 @@ def _starting(pattern: bytes) -> re.Pattern[bytes]:
 
 
 _FORMATS: tuple[tuple[re.Pattern[bytes], str, Callable[[bytes, str | None], Frames]], ...] = (
-    (_starting(rb"<stata_dta>|[\x66-\x73][\1\2]\1\0"), "a Stata", _stata),
+    (_starting(rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01\x00"), "a Stata", _stata),
     (_starting(rb"\$FL[23]"), "an SPSS", partial(_readstat, "read_sav", apply_value_formats=True)),
-    (_starting(rb"\0{12}\xc2\xea\x81\x60"), "a SAS", partial(_readstat, "read_sas7bdat")),
+    (_starting(rb"\x00{12}\xc2\xea\x81\x60"), "a SAS", partial(_readstat, "read_sas7bdat")),
     (_starting(rb"HEADER RECORD\*{7}LIB"), "a SAS transport", partial(_readstat, "read_xport")),
-    (_starting(rb"RD[XAB][23]\r?\n|X\n\0\0\0[\2\3]|A\r?\n[23]\r?\n\d{6}\r?\n"), "an R", _r),
+    (
+        _starting(rb"RD[XAB][23]\r?\n|X\n\x00\x00\x00[\x02\x03]|A\r?\n[23]\r?\n\d{6}\r?\n"),
+        "an R",
+        _r,
+    ),
     # The version, the date of the last change, and at byte 43 the type of the first field.
     (
-        _starting(rb"[\3\4\x30-\x32\x83\x8b\xf5].[\0-\x0c][\0-\x1f].{28}\w.{10}[CDFILMNT]"),
+        _starting(rb"[\x03\x04\x30-\x32\x83\x8b\xf5].[\x00-\x0c][\x00-\x1f].{28}\w.{10}[CDFILMNT]"),
         "a DBF",
         _dbase,
     ),

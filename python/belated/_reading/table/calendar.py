@@ -163,6 +163,11 @@ def with_joined_dates(
     return whole, renamed
 
 
+def is_date_part(column: Column) -> bool:
+    """It holds bare years, or the numbers of weeks or months."""
+    return (part := _part(column)) is not None and _in_range(column, part)
+
+
 def _part(column: Column) -> str | None:
     found = [part for part, word in _PART_WORDS.items() if any(map(word.search, column.words))]
     return found[-1] if found else None

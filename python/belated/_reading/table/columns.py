@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._base.errors import DataError
 from ..options import Options, option
-from .calendar import WEEK_WORD
+from .calendar import WEEK_WORD, is_date_part
 from .dates import MISSING, date_share, read_dates
 from .numbers import is_whole
 from .table import Column, Table, listing, quote
@@ -179,6 +179,7 @@ def _holds_dates(column: Column) -> bool:
         return True
     # Keep a date column that cannot be parsed in the running, so that no other takes its place.
     named = bool({"date", "datum", "onset"} & set(column.words)) or column.words == ("report",)
+    named = named and not is_date_part(column)
     return named and any(len(re.findall(r"\d", str(value))) >= 4 for value in column.sample)
 
 

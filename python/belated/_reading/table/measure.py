@@ -104,10 +104,9 @@ def check_one_measure(others: Sequence[Column]) -> None:
 
 
 def _could_be_measure(column: Column) -> bool:
-    if not has_word(column, _TALLY) and (has_word(column, _AGE) or has_word(column, _LABEL)):
-        # "weekly_admissions" is a tally, and so may be "daily_vaccinations".
-        if not {"daily", "weekly", "monthly", "yearly"} & set(column.words):
-            return False
+    tally = has_word(column, _TALLY) or {"weekly", "monthly", "yearly"} & set(column.words)
+    if not tally and (has_word(column, _AGE) or has_word(column, _LABEL)):
+        return False
     numbers = [is_number(value) and not isinstance(value, bool) for value in column.sample]
     return 2 * sum(numbers) > len(numbers)
 

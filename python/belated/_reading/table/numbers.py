@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ..._base.limits import MAX_COUNT
 from ..._data.date_text import is_missing, plain
 from ..options import option
-from .table import Codes, Column, first_row
+from .table import Codes, Column, first_row, quote
 
 _SPACED = re.compile(r"(?<=\d)[ '\u2019_](?=\d{3}(?!\d))")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")

@@ -110,12 +110,7 @@ class Column:
         return self.table.headers[self.position]
 
     @cached_property
-    def _is_plain(value: object) -> bool:
-    plain_types = str | Real | Decimal | date | np.datetime64 | np.bool_ | pd.Period | pd.Interval
-    return isinstance(value, plain_types) and not isinstance(value, np.timedelta64)
-
-
-def words(self) -> tuple[str, ...]:
+    def words(self) -> tuple[str, ...]:
         return words(self.name)
 
     @cached_property
@@ -170,6 +165,11 @@ def words(self) -> tuple[str, ...]:
         return DataError(
             f"{self.table.locate(row)[0]}: {quote(self.name)} has {self.place(row)}, {problem}"
         )
+
+
+def _is_plain(value: object) -> bool:
+    plain_types = str | Real | Decimal | date | np.datetime64 | np.bool_ | pd.Period | pd.Interval
+    return isinstance(value, plain_types) and not isinstance(value, np.timedelta64)
 
 
 def words(name: str) -> tuple[str, ...]:
