@@ -31,6 +31,8 @@ class Snapshots:
     """Group x snapshot."""
     shifted: Flags
     """Group x snapshot: the counts of all dates moved to a new level, and stayed there."""
+    recounted: Flags
+    """Group x snapshot: nearly all of one group's dates fell, which was taken at its word."""
 
 
 @dataclass(frozen=True)

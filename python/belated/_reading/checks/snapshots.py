@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Hashable
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +14,7 @@ from ..._data.findings import MOST_EXAMPLES
 from ..._data.groups import group_keys
 from ..._data.steps import day_text
 from ..._data.verdicts import Flags
-from ..records import Records
+from ..records import Records, Snapshots
 from ..table.dates import MISSING
 from ..table.table import listing
 
@@ -40,8 +41,9 @@ class _Fall:
 
 
 _FALL_OF_ALL = _Fall(dates=4, share=0.7, depth=0.08)
-# Single groups are revised far more roughly than their sum is.
-_FALL_OF_A_GROUP = _Fall(dates=8, share=0.8, depth=0.2)
+# Single groups do lose over half of their cases for good, when a region recounts them.
+_FALL_OF_A_GROUP = _Fall(dates=6, share=0.8, depth=0.75)
+_RECOUNT = _Fall(dates=6, share=0.7, depth=0.15)
 
 _UNOBSERVED = "What is faulty is taken as unobserved, not as a day without cases"
 _MESSAGES = {
@@ -63,16 +65,18 @@ class Editions:
     of_row: Indices
     complete: Flags
     """By snapshot: those up to it list the earlier dates again, changed or not."""
+    republished: Flags
+    """Likewise, or they have skipped no date so far."""
 
 
 def find_faults(
     totals: Records, series: Indices, editions: Editions, listed_cases: bool
-) -> tuple[Flags, Flags]:
-    """Group x snapshot: which are faulty, and which move their counts to a new level."""
+) -> Snapshots:
     shape = (len(totals.groups), len(editions.days))
-    faulty, shifted = np.zeros(shape, bool), np.zeros(shape, bool)
+    faulty, shifted, recounted = np.zeros((3, *shape), bool)
+    snapshots = Snapshots(editions.days, editions.republished, faulty, shifted, recounted)
     if not editions.complete.any():
-        return faulty, shifted
+        return snapshots
     known = _Known(totals, series, listed_cases)
     order = np.argsort(editions.of_row, kind="stable")
     order = order[totals.reference[order] != MISSING]
@@ -87,16 +91,18 @@ def find_faults(
         for code, groups in known.faults(own, counts) if editions.complete[edition] else ():
             found[code].append((int(day), groups))
             (shifted if code == "snapshot-new-level" else faulty)[groups, edition] = True
-        known.accept(own, counts, faulty[:, edition])
+        recounted[:, edition] = known.accept(own, counts, faulty[:, edition])
     keys = group_keys(totals.groups)
     for code, faults in found.items():
-        examples = [(day, _name(day, groups, keys)) for day, groups in faults[: MOST_EXAMPLES + 1]]
+        examples = [
+            (day, name_snapshot(day, groups, keys)) for day, groups in faults[: MOST_EXAMPLES + 1]
+        ]
         days = [day for day, _ in faults]
         totals.record(code, f"{_MESSAGES[code]}.", days, "snapshot", examples=examples)
-    return faulty, shifted
+    return snapshots
 
 
-def _name(day: int, groups: Flags, keys: list[object]) -> str:
+def name_snapshot(day: int, groups: Flags, keys: list[Hashable]) -> str:
     if groups.all():
         return day_text(day)
     return f"{day_text(day)} ({listing((group_name(keys[n]) for n in np.flatnonzero(groups)), 5)})"
@@ -126,7 +132,9 @@ class _Known:
             return []
         everyone = np.ones(self.groups, bool)
         present = self._by_group(own) > 0
-        omitted = earlier[~np.isin(earlier, own, assume_unique=True)]
+        included = np.zeros(len(self.total), bool)
+        included[own] = True
+        omitted = earlier[~included[earlier]]
         if self._is_repeat(own, counts, omitted):
             return [("snapshot-repeated", everyone)]
         lost = self._by_group(omitted, self.total[omitted])
@@ -155,17 +163,20 @@ class _Known:
         }
         return [(code, groups) for code, groups in faults.items() if groups.any()]
 
-    def accept(self, own: Indices, counts: NDArray[np.float64], faulty: Flags) -> None:
+    def accept(self, own: Indices, counts: NDArray[np.float64], faulty: Flags) -> Flags:
+        """Take in the sound groups, and say which of them have lowered nearly every date."""
         sound = ~faulty[self.group[own]]
         if not sound.any():
-            return
+            return np.zeros(self.groups, bool)
         own, counts = own[sound], counts[sound]
+        recounted = _falls(self.group[own], self.total[own], counts, self.groups, _RECOUNT)
         if len(self.listed):
             self.volumes.append(float(np.maximum(counts - self.total[own], 0).sum()))
             self.advances.append(self._advances(own))
         self.total[own] = counts
         self.listed = np.append(self.listed[faulty[self.group[self.listed]]], own)
         self.lists_zeros |= not counts.all()
+        return recounted
 
     def _by_group(self, series: Indices, values: NDArray[np.float64] | None = None) -> Indices:
         return np.bincount(self.group[series], values, self.groups)
@@ -194,22 +205,21 @@ class _Known:
         doubled = counts == 2 * before
         if doubled.sum() >= max(5, 0.6 * len(own)) and before[doubled].sum() >= 5 * _SURE_CASES:
             return "snapshot-doubled", everyone
-        if not (counts < before).any():
+        if (counts < before).sum() < _FALL_OF_ALL.dates:
             return "snapshot-falls", ~everyone
         falls = _falls(group, before, counts, self.groups, _FALL_OF_A_GROUP)
         rest = ~falls[group]
-        if rest.any():
-            date = np.unique(self.reference[own[rest]], return_inverse=True)[1]
-            sums = [np.bincount(date, each[rest]) for each in (before, counts)]
-            pooled = _falls(np.zeros(len(sums[0]), np.intp), sums[0], sums[1], 1, _FALL_OF_ALL)[0]
-            # One large group can pull the sum down.
-            lower = np.bincount(group, counts - before, self.groups) < 0
-            if pooled and 2 * lower.sum() <= judged.sum():
-                return "snapshot-falls", falls | _falls(
-                    group, before, counts, self.groups, _FALL_OF_ALL
-                )
-            if not pooled:
-                return "snapshot-falls", falls
+        if not rest.any():
+            return "snapshot-falls", everyone
+        date = np.unique(self.reference[own[rest]], return_inverse=True)[1]
+        sums = [np.bincount(date, each[rest]) for each in (before, counts)]
+        if not _falls(np.zeros(len(sums[0]), np.intp), sums[0], sums[1], 1, _FALL_OF_ALL)[0]:
+            return "snapshot-falls", falls
+        # One large group can pull the sum down.
+        if 2 * (np.bincount(group, counts - before) < 0).sum() <= judged.sum():
+            return "snapshot-falls", falls | _falls(
+                group, before, counts, self.groups, _FALL_OF_ALL
+            )
         return "snapshot-falls", everyone
 
 
@@ -222,6 +232,8 @@ def _falls(
 ) -> Flags:
     telling = before >= _TELLING_COUNT
     fell = telling & (after < before)
+    if fell.sum() < rule.dates:
+        return np.zeros(groups, bool)
     dates, fallen, had, lost = (
         np.bincount(group, each, groups)
         for each in (telling, fell, before * fell, (before - after) * fell)

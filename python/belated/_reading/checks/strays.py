@@ -208,6 +208,19 @@ def odd_delays(reference: Days, report: Days, cases: Weights, rows: Weights) -> 
     return odd if cases[odd].sum() <= _MOST_SHARE * cases.sum() else np.zeros_like(odd)
 
 
+def rewrites(reference: Days, report: Days, cases: Weights) -> Flags:
+    """The changes to old dates in the few snapshots that make most of them."""
+    days, day = np.unique(report, return_inverse=True)
+    if len(days) < _NEIGHBOURS or not cases.any():
+        return np.zeros(len(cases), bool)
+    # Each snapshot has one vote, however much it rewrites.
+    votes = (1000 * cases / np.bincount(day, cases).clip(1)[day]).astype(np.int64)
+    old = report - reference > _Delays.of(reference, report, votes).far
+    volumes = np.bincount(day, cases * old)
+    few = volumes > max(4 * np.median(volumes), np.quantile(volumes, 1 - _MOST_SHARE))
+    return np.asarray(old & few[day])
+
+
 def _quantile(values: Days, weights: Weights, share: float) -> float:
     order = np.argsort(values, kind="stable")
     below = weights[order].cumsum()

@@ -18,7 +18,7 @@ from ..._data.steps import day_text
 from ..._data.verdicts import Flags
 from ..checks.snapshots import MOST_WITHDRAWN, Editions, find_faults
 from ..options import option
-from ..records import Records, Snapshots
+from ..records import Records
 from ..table.dates import MISSING
 from ..table.table import Column, first_row, listing
 
@@ -51,10 +51,10 @@ def differenced(
     totals = _without_repeats(records, column, others)
     # epinowcast gives the cases with no reference date by report date, not as a running total.
     apart = column is not None and column.words == ("confirm",)
-    editions, republished = _editions(totals, snapshots, apart)
+    editions = _editions(totals, snapshots, apart)
     series = np.cumsum(~_follows(totals)) - 1
-    faulty, shifted = find_faults(totals, series, editions, listed_cases)
-    spoilt = faulty[totals.group, editions.of_row]
+    reports = find_faults(totals, series, editions, listed_cases)
+    spoilt = reports.faulty[totals.group, editions.of_row]
     # A faulty snapshot still says what day it is.
     dated = totals.take(np.flatnonzero(spoilt & (totals.reference != MISSING)))
     dated = dated.take(np.unique(dated.report, return_index=True)[1])
@@ -64,13 +64,12 @@ def differenced(
 
     assert totals.count is not None
     changes, follows = _changes(totals, apart)
-    gone, report = _vanishing(totals, editions, faulty, follows, listed_cases)
+    gone, report = _vanishing(totals, editions, reports.faulty, follows, listed_cases)
     if apart:
         gone, report = (each[totals.reference[gone] != MISSING] for each in (gone, report))
     pieces.append(replace(totals.take(gone), report=report, count=-totals.count[gone]))
     returning = gone[np.roll(follows, -1)[gone]] + 1
     changes[returning] = totals.count[returning]
-    reports = Snapshots(editions.days, republished, faulty, shifted)
     return replace(totals, count=changes, snapshots=reports).joined(*pieces)
 
 
@@ -98,7 +97,9 @@ def _warn_if_increments(
     falls, rises = -changes[changes < 0], changes[changes > 0]
     if len(np.unique(edition[changes < 0])) < min(3, len(np.unique(edition))):
         return
-    if len(falls) >= 3 and 2 * len(falls) > len(rises) and 2 * falls.sum() > rises.sum():
+    # Totals that are revised both ways stand still far more often than they fall.
+    often = len(falls) >= max(3, len(rises) / 2, len(changes) / 4)
+    if often and 2 * falls.sum() > rises.sum():
         totals.warn(
             "cumulative-unsure",
             f"the counts were read as cumulative, but they fall in {len(falls):,} of "
@@ -113,11 +114,12 @@ def _changes(totals: Records, undated_apart: bool) -> tuple[NDArray[np.float64],
     return totals.count - np.where(follows, np.roll(totals.count, 1), 0), follows
 
 
-def _editions(totals: Records, snapshots: bool, undated_apart: bool) -> tuple[Editions, Flags]:
-    """Also, by snapshot: up to it, a day without rows had no report."""
+def _editions(totals: Records, snapshots: bool, undated_apart: bool) -> Editions:
     days, edition = np.unique(totals.report, return_inverse=True)
     changes, follows = _changes(totals, undated_apart)
-    _warn_if_increments(totals, changes[follows], edition[follows])
+    assert totals.count is not None
+    telling = follows & (totals.count != changes)
+    _warn_if_increments(totals, changes[telling], edition[telling])
     unbroken = follows & (edition == np.roll(edition, 1) + 1)
     followers, neighbours, unchanged = (
         np.bincount(edition[rows], minlength=len(days)).cumsum()
@@ -125,7 +127,7 @@ def _editions(totals: Records, snapshots: bool, undated_apart: bool) -> tuple[Ed
     )
     # A table of changes alone skips the reports that left a total as it was.
     complete = snapshots | ((unchanged > 0) & (neighbours >= 0.9 * followers))
-    return Editions(days, edition, complete), complete | (neighbours == followers)
+    return Editions(days, edition, complete, complete | (neighbours == followers))
 
 
 def _vanishing(

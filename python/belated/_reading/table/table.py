@@ -159,7 +159,9 @@ class Column:
 
     def place(self, row: int) -> str:
         """Such as `03/04/2024 on line 2`."""
-        return f"{quote(self.values.iloc[row])} on {self.table.locate(row)[1]}"
+        value = self.values.iloc[row]
+        shown = str(value).removesuffix(" 00:00:00") if isinstance(value, date) else value
+        return f"{quote(shown)} on {self.table.locate(row)[1]}"
 
     def error(self, row: int, problem: str) -> DataError:
         return DataError(

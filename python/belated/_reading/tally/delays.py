@@ -9,7 +9,8 @@ from ..._base.limits import MAX_DELAY
 from ..._base.text import counted
 from ..._data.history import CaseStatus
 from ..._data.steps import STEP_DAYS, Step
-from ..checks.strays import odd_delays
+from ..._data.verdicts import Flags
+from ..checks.strays import odd_delays, rewrites
 from ..options import Options, option
 from ..pairs import Pairs
 from ..records import Records
@@ -33,20 +34,7 @@ def settle_max_delay(
         max_delay = min(columns, MAX_DELAY)
         records.notes.append(f"max_delay is {counted(max_delay, step)}, the table's last column.")
     elif max_delay is None:
-        weights = np.maximum(pairs.volume - backlog, 0)[used]
-        odd = odd_delays(pairs.reference[used], pairs.report[used], weights, pairs.rows[used])
-        max_delay, with_odd = (
-            min(_covering(reported_shares(delay, age, cases, backlog[used])), MAX_DELAY)
-            for cases in (weights * ~odd, weights)
-        )
-        if with_odd > max_delay:
-            records.doubt(
-                "outlying-dates",
-                f"{counted(int(weights[odd].sum()), 'case')} set aside for a delay far longer than "
-                "all others: {examples}. Correct those that are mistyped, or give "
-                f"{option('max_delay')} to keep them.",
-                records.places(pairs.reference[used][odd], pairs.report[used][odd], "reference"),
-            )
+        max_delay = _chosen(records, pairs, used, delay, age, backlog[used])
         records.notes.append(
             f"max_delay is {counted(max_delay, step)}, chosen to cover {_COVERED:.0%} of cases."
         )
@@ -77,6 +65,38 @@ def settle_max_delay(
             ),
         )
     return max_delay
+
+
+def _chosen(
+    records: Records, pairs: Pairs, used: Flags, delay: Counts, age: Counts, backlog: Counts
+) -> int:
+    """The delay that covers nearly all cases, but for mistyped dates and rewritten history."""
+
+    def covering(cases: Counts) -> int:
+        return min(_covering(reported_shares(delay, age, cases, backlog)), MAX_DELAY)
+
+    reference, report = pairs.reference[used], pairs.report[used]
+    cases = np.maximum(pairs.volume[used] - backlog, 0)
+    chosen = covering(cases)
+    odd = odd_delays(reference, report, cases, pairs.rows[used])
+    if odd.any() and (shorter := covering(cases * ~odd)) < chosen:
+        records.doubt(
+            "outlying-dates",
+            f"{counted(int(cases[odd].sum()), 'case')} set aside for a delay far longer than all "
+            "others: {examples}. Correct those that are mistyped, or give "
+            f"{option('max_delay')} to keep them.",
+            records.places(reference[odd], report[odd], "reference"),
+        )
+        chosen = shorter
+    if records.snapshots is not None:
+        cases = cases * ~odd
+        shorter = covering(cases * ~rewrites(reference, report, cases))
+        if 2 * shorter <= chosen:
+            records.notes.append(
+                "A few snapshots rewrite old dates; max_delay takes no heed of it."
+            )
+            return shorter
+    return chosen
 
 
 def reported_shares(

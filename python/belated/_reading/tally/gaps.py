@@ -8,11 +8,13 @@ import numpy as np
 
 from ..._base.text import counted
 from ..._data.cells import Cell, by_report_step
+from ..._data.groups import group_keys
 from ..._data.history import CaseStatus
 from ..._data.schedule import Schedule
 from ..._data.steps import WEEKDAYS, weekdays
 from ..._data.triangle import Triangle
 from ..._data.verdicts import Flags, Verdict, always
+from ..checks.snapshots import name_snapshot
 from ..options import Options, option
 from ..pairs import Pairs
 from ..records import Records
@@ -109,6 +111,14 @@ def _faulty_snapshots(records: Records, timeline: Timeline, shape: Shape) -> Ite
         if (snapshots.faulty & ~whole).any():
             own = by_step(snapshots.faulty) & ~by_step(~snapshots.faulty)
             yield Verdict(always(dates), closed=own & ~closed)
+    latest = np.flatnonzero(within)[-1:]
+    if (recounted := (snapshots.recounted & ~snapshots.shifted)[:, latest]).any():
+        name = name_snapshot(snapshots.days[latest[0]], recounted[:, 0], group_keys(records.groups))
+        records.doubt(
+            "snapshot-recounted",
+            f"the latest snapshot lowers nearly every date of some groups: {name}. That was taken "
+            "for a correction. If it is a fault, remove those rows.",
+        )
     if snapshots.shifted.any():
         steps = np.pad(by_step(snapshots.shifted), [(0, 0), (0, shape[2] - 1)])
         yield Verdict(always(dates), masked=by_report_step(steps, shape[2]).copy())
