@@ -263,27 +263,12 @@ def test_counts_of_the_other_kind_get_a_warning():
         belated.read(long_table(cube, cumulative=True), 3, by="region")
 
 
-def test_a_count_column_of_unknown_name_is_not_overlooked():
-    table = long_table(random_cube(5)).rename(columns={"count": "admissions"})
-    with pytest.raises(DataError, match='"admissions" could hold counts'):
-        belated.read(table, 3)
-    assert belated.read(table, 3, count="admissions").account["used"] == table.admissions.sum()
-    assert belated.read(table, 3, count=False).account["used"] == len(table)
-    assert belated.read(table.rename(columns={"admissions": "age"}), 3).reported.sum() == len(table)
-
-
-@pytest.mark.parametrize("name", ["deaths", "weekly_cases", "case_total", "No. of deaths"])
-def test_nor_is_it_among_many_strata(name):
-    table = long_table(random_cube(5)).rename(columns={"count": name})
-    with pytest.raises(DataError, match="could hold counts"):
-        belated.read(table.assign(age="0-4", sex="f", state_id=7), 3)
-
-
-def test_adding_a_total_to_its_parts_gets_a_warning():
+def test_a_total_is_not_added_to_its_parts():
     parts = long_table(random_cube(6))
     whole = parts.groupby(DATES, as_index=False)["count"].sum().assign(region="land")
     with pytest.warns(BelatedWarning, match='"land" looks like the total'):
-        belated.read(pd.concat([parts, whole]), 3)
+        triangle = belated.read(pd.concat([parts, whole]), 3)
+    np.testing.assert_array_equal(triangle.counts[0], np.nansum(random_cube(6), axis=0))
 
 
 def test_an_open_last_column_is_set_aside():

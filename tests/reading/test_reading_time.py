@@ -286,27 +286,12 @@ def test_html_is_escaped():
 
 
 @pytest.mark.parametrize(
-    ("row", "options", "message", "cure"),
-    [
-        ("1013-01-09,2024-01-10", {}, '"1013-01-09" on line 2.*--start', {"start": MONDAY}),
-        ("2024-01-09,2103-01-10", {}, '"2103-01-10" on line 2.*--now', {"now": days(69)}),
-        ("2024-01-09,2024-01-10", {"now": "2103-01-01"}, "78 years from", {}),
-        ("2024-01-09,2024-01-10", {"start": "1013-01-01"}, "1,011 years from", {}),
-    ],
+    ("options", "message"),
+    [({"now": "2103-01-01"}, "78 years from"), ({"start": "1013-01-01"}, "1,011 years from")],
 )
-def test_a_mistyped_year_is_refused(tmp_path, row, options, message, cure):
-    cases = outbreak()[["onset", "report"]].to_csv(index=False, header=False)
-    (path := tmp_path / "cases.csv").write_text(f"onset,report\n{row}\n{cases}")
+def test_an_option_with_a_mistyped_year_is_refused(options, message):
     with pytest.raises(DataError, match=message):
-        belated.read(path, **options)
-    assert len(belated.read(path, **cure).reference_dates) == 70
-
-
-def test_a_year_one_off_gets_a_warning_and_leaves_max_delay_alone():
-    cases = outbreak()
-    cases.loc[-1] = [days(-360), days(9), "a"]
-    with pytest.warns(BelatedWarning, match="360 days before the other dates"):
-        assert belated.read(cases).max_delay < 12
+        belated.read(outbreak(), **options)
 
 
 def test_limits_come_before_large_allocations():

@@ -69,8 +69,11 @@ def reduced_nowcast(
         )
     if not isinstance(result, Nowcast):
         raise result
-    result = replace(result, warnings=(*triangle._notices(), *result.warnings))
-    raise_warnings(result.warnings)
+    carried = list(triangle._notices(result.model._counts_undated_cases()))
+    raise_warnings(
+        [*(each for each in carried if not triangle._was_raised(each)), *result.warnings]
+    )
+    result = result._with(warnings=(*carried, *result.warnings))
     return result
 
 

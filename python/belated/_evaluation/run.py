@@ -14,7 +14,9 @@ from .._base.arguments import check_whole
 from .._base.errors import DataError
 from .._base.notices import Notice, about, as_notice, warn
 from .._base.progress import progress
-from .._data.date_text import as_dates
+from .._base.text import counted
+from .._data.cells import Cell
+from .._data.date_text import as_dates, check_date
 from .._data.groups import with_groups
 from .._data.triangle import Triangle
 from .._engine.dispatch import run_model
@@ -68,7 +70,14 @@ def backtest(
     reduction = Reduction(rolling, total, fit=False)
     nows = _nowcast_dates(triangle, dates, rolling)
     groups = pd.DataFrame(index=range(1)) if total else triangle.groups
-    final = triangle.reported.sum(axis=0, keepdims=True) if total else triangle.reported
+    final = triangle.reported
+    if triangle._history is not None and triangle._history.max_delay_chosen:
+        warn(
+            "max-delay-from-later-data",
+            f"max_delay ({counted(triangle.max_delay, triangle.step)}) was chosen from all the "
+            "reports, which the past nowcasts could not have known. Give max_delay= (--max-delay) "
+            "when reading the data.",
+        )
 
     scored: dict[str, dict[pd.Timestamp, Columns]] = {name: {} for name in named}
     failures: list[tuple[str, pd.Timestamp, str]] = []
@@ -76,9 +85,8 @@ def backtest(
     errors: list[Exception] = []
     with progress("Backtesting", len(named) * len(nows) * len(triangle.groups)) as advance:
         for name, model in named.items():
-            outcomes = run_model(
-                model, map(triangle.as_of, nows), request, advance, reduction, executor
-            )
+            past = (_as_it_stood(triangle, now) for now in nows)
+            outcomes = run_model(model, past, request, advance, reduction, executor)
             for now, outcome in zip(nows, outcomes, strict=True):
                 if not isinstance(outcome, Nowcast):
                     failures.append((name, now, str(outcome)))
@@ -89,7 +97,11 @@ def backtest(
                 for each in map(as_notice, outcome.warnings):
                     message = f"{name}, {now.date()}: {each.message}"
                     messages.append(Notice(each.code, message, each.group))
-                scored[name][now] = _score(outcome, triangle, final, horizons, rolling)
+                existing = _existing(triangle, now)
+                advance(len(existing) - len(outcome.triangle.groups))
+                truth = _total(final, triangle, outcome, existing) if total else final[existing]
+                columns = _score(outcome, triangle, truth, horizons, rolling)
+                scored[name][now] = columns if total else _for_all_groups(columns, existing)
             if not scored[name]:
                 raise errors[-1]
 
@@ -125,8 +137,10 @@ def _nowcast_dates(
     else:
         asked = as_dates("dates", dates).unique().sort_values()
     rows = possible.searchsorted(asked, side="right") - 1
-    first_rows = 0 if triangle._history is None else triangle._history.first_row[rows]
-    early, late = rows < first_rows + rolling - 1, (rows > last_row) | (asked > triangle.now)
+    early, late = rows < rolling - 1, (rows > last_row) | (asked > triangle.now)
+    if (history := triangle._history) is not None:
+        early |= (rows < history.first_row[rows] + rolling - 1) | ~history.possible()[rows]
+        early |= np.array([not _existing(triangle, now).any() for now in possible[rows]], bool)
     if (early | late).all():
         raise DataError(
             f"No date can be scored. The data run from {labels[0].date()} to "
@@ -141,6 +155,36 @@ def _nowcast_dates(
             span = f"{left_out[0].date()} to {left_out[-1].date()}"
             warn("dates-left-out", f"{len(left_out)} of the dates ({span}) are left out: {why}.")
     return list(possible[np.unique(rows[~(early | late)])])
+
+
+def _existing(triangle: Triangle, now: pd.Timestamp) -> NDArray[np.bool_]:
+    """By group: some report had listed it by then."""
+    history = triangle._history
+    if history is None or history.joined is None or triangle.groups.columns.empty:
+        return np.ones(len(triangle.groups), bool)
+    return np.asarray(history.joined <= np.searchsorted(history.report_days, check_date("", now)))
+
+
+def _as_it_stood(triangle: Triangle, now: pd.Timestamp) -> Triangle:
+    past, existing = triangle.as_of(now), _existing(triangle, now)
+    return past if existing.all() else past._select(np.flatnonzero(existing))
+
+
+def _total(
+    final: NDArray[np.int64], triangle: Triangle, result: Nowcast, existing: NDArray[np.bool_]
+) -> NDArray[np.int64]:
+    """A group whose first case came later is in the true total, unless it joined the data later."""
+    row = triangle.reference_dates.searchsorted(result.triangle.reference_dates[-1])
+    summed = triangle._in_total() & (triangle._cells[:, row, 0] != Cell.MASKED)
+    summed[existing] = result.triangle._in_total()
+    return np.asarray(final[summed].sum(axis=0, keepdims=True))
+
+
+def _for_all_groups(columns: Columns, existing: NDArray[np.bool_]) -> Columns:
+    """The other groups get no `wis`, and so no rows in the table."""
+    spread = {name: values[(existing.cumsum() - 1).clip(0)] for name, values in columns.items()}
+    spread["wis"][~existing] = np.nan
+    return spread
 
 
 def _score(

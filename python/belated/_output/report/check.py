@@ -61,7 +61,7 @@ def check_model(result: Nowcast, shown: list[int], dates: int | None, threads: i
     if apart and groups > _MOST_GROUPS and not (total and (dates or groups <= 2 * _MOST_GROUPS)):
         sizes = triangle.reported[shown].sum(axis=1)
         rows = np.array(shown)[largest(sizes, _MOST_GROUPS)]
-        triangle, total = triangle._select(rows), False  # type: ignore[arg-type]
+        triangle, total = triangle._select(rows), False
         scope.append(f"It covers {len(rows)} of the {groups:,} groups, each on its own.")
     nows = _past_dates(
         triangle, dates or min(_USUAL_DATES, _MOST_FITS // len(triangle.groups)), rolling

@@ -85,12 +85,10 @@ def check_overlap(records: Records, parts: Parts) -> None:
     days = parts.days()
     order.sort(key=lambda part: (days[part] or 0) if parts.are_dated else len(reports[part]))
     for earlier, later in pairwise(order):
-        if reports[later].min() < reports[earlier].max() and (
-            parts.are_dated
-            or _repeats(
-                *(_tally(records, spans[n], "reference", "report") for n in (earlier, later))
-            )
-        ):
+        if reports[later].min() >= reports[earlier].max():
+            continue
+        before, after = (_tally(records, spans[n], "reference", "report") for n in (earlier, later))
+        if parts.are_dated or _repeats(before, after):
             raise DataError(
                 f"{parts.names[later]}: its report dates overlap those of {parts.names[earlier]}, "
                 "so cases would count twice. The files have their own report dates: give the "

@@ -212,7 +212,7 @@ class _Known:
         if not rest.any():
             return "snapshot-falls", everyone
         date = np.unique(self.reference[own[rest]], return_inverse=True)[1]
-        sums = [np.bincount(date, each[rest]) for each in (before, counts)]
+        sums = [np.bincount(date, each[rest]).astype(np.float64) for each in (before, counts)]
         if not _falls(np.zeros(len(sums[0]), np.intp), sums[0], sums[1], 1, _FALL_OF_ALL)[0]:
             return "snapshot-falls", falls
         # One large group can pull the sum down.

@@ -42,7 +42,7 @@ class _Delays:
     @classmethod
     def of(cls, reference: Days, report: Days, weights: Weights) -> _Delays:
         lower, upper = (_quantile(report - reference, weights, share) for share in (0.25, 0.75))
-        gaps = np.diff(np.unique(reference))
+        gaps = np.diff(np.unique(reference)).astype(np.float64)
         spacing = float(np.median(gaps)) if len(gaps) else 1.0
         usual = max(upper + 1.5 * (upper - lower), upper + spacing, 7)
         far = max(upper + 3 * (upper - lower), upper + 3 * spacing, _LEAST_FAR)

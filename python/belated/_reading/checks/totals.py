@@ -76,7 +76,7 @@ def total_groups(
         rest = groups.drop(columns=name)
         strata = np.zeros(len(groups), np.intp)
         if len(rest.columns):
-            strata = rest.groupby(list(rest.columns), sort=False).ngroup().to_numpy()
+            strata = rest.groupby(list(rest.columns), sort=False).ngroup().to_numpy(np.intp)
         split = (np.bincount(strata) > 1)[strata]
         found = total_level(list(names), codes[group], step, row, cases * split[group], steps)
         for index in np.unique(found[found >= 0]):

@@ -115,7 +115,7 @@ def _r_factor(values: Any, attributes: Mapping[str, Any]) -> Any:
 
 def _r_frame(columns: Any, attributes: Mapping[str, Any]) -> pd.DataFrame:
     """Without its lists, matrices and nested frames, which no role could use."""
-    kept = {}
+    kept: dict[str, Any] = {}
     for title, values in columns.items():
         if isinstance(values, np.ma.MaskedArray) and values.ndim == 1:
             kept[str(title)] = np.where(np.ma.getmaskarray(values), np.nan, values.data)

@@ -120,7 +120,7 @@ def _codes(column: Column, head: slice) -> Keys:
 
 
 def _crossed(first: Keys, second: Keys) -> Keys:
-    return pd.factorize(first * (second.max() + 1) + second)[0]
+    return np.asarray(pd.factorize(first * (second.max() + 1) + second)[0])
 
 
 def _follows(codes: Keys, key: Keys) -> bool:

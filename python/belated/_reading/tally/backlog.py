@@ -54,7 +54,7 @@ class Backlog:
         rows = np.concatenate(
             [np.flatnonzero(old[pairs.of_row[p]]) + p.start for p in chunks(len(pairs.of_row))]
         )
-        return rows[step[pairs.of_row[rows]] == self.began[records.group[rows]]]
+        return np.asarray(rows[step[pairs.of_row[rows]] == self.began[records.group[rows]]])
 
 
 def find_backlogs(

@@ -105,7 +105,7 @@ def _faulty_snapshots(records: Records, timeline: Timeline, shape: Shape) -> Ite
         return found
 
     if snapshots.faulty.any():
-        whole = snapshots.faulty.all(axis=0, keepdims=True)
+        whole = np.asarray(snapshots.faulty.all(axis=0, keepdims=True))
         closed = by_step(whole) & ~by_step(~whole)
         yield Verdict(always(dates), closed=closed)
         if (snapshots.faulty & ~whole).any():
