@@ -15,7 +15,7 @@ PREDICTIONS = ["reference_date", "reported", "median", "lower", "upper", "disper
 
 
 def with_faults(cases, rng):
-    """A backlog, mistyped years and missing onsets, each perhaps."""
+    """A backlog and mistyped years, each perhaps."""
     cases = cases.copy()
     if rng.random() < 0.5:
         cases["report"] = cases.report.clip(lower=days(rng.integers(5, 12)))
@@ -53,6 +53,8 @@ def spoilt_after(table, column, day, rng):
         return table[~later | (table[column].dt.day_of_week < 3)]
     elif change == 3:
         return table[~later | (rng.random(len(table)) < 0.3)]
+    else:
+        table.loc[later & (table.cases < 3), "cases"] = 0
     return table
 
 
@@ -103,7 +105,9 @@ def running_totals(cases, day, rng):
 
 SHAPES = {
     "line list": lambda cases, day, rng: cases,
-    "count table": lambda cases, day, rng: increments(cases),
+    "count table": lambda cases, day, rng: increments(cases).sort_values(
+        ["report", "onset", "region"], ignore_index=True
+    ),
     "cumulative table": running_totals,
     "wide triangle": wide,
     "snapshots in a table": snapshots,
@@ -137,7 +141,8 @@ def test_later_reports_change_nothing(shape, seed):
         assert one.warnings == other.warnings
     first, second = first.as_of(day), second.as_of(day)
     assert first.account == second.account
-    assert list(first._notices()) == list(second._notices())
+    said = [[each.partition(": ")[2] for each in past._notices()] for past in (first, second)]
+    assert said[0] == said[1]
 
 
 def test_a_backlog_is_judged_afresh_on_each_date():

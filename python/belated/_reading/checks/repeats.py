@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -15,11 +16,14 @@ from ..._data.findings import MOST_EXAMPLES
 from ..._data.steps import day_text
 from ..._data.verdicts import Flags
 from ..records import Records
-from ..table.columns import is_identifier, is_snapshot_name
+from ..table.columns import has_word, is_identifier, is_serial, is_snapshot_name
 from ..table.dates import MISSING, date_share, read_dates
 from ..table.parts import Parts
 from ..table.table import Column, first_row, quote
 
+_CHANGING = re.compile(
+    r"status|outcome|class|updat|version|result|hospitali|died|death|note|comment|source|row"
+)
 _COMPARED_REPORTS = 7
 _ENOUGH_CASES = 15
 _COMPARED_ROWS = 200
@@ -127,7 +131,7 @@ def check_restart(records: Records, columns: Sequence[Column]) -> None:
 def first_listings(records: Records, others: Sequence[Column], within_report: bool) -> Flags:
     """A case that is listed again, with its identifier and reference date, counts only once.
 
-    Numbers that start afresh in each district repeat too, but mostly with other reference dates.
+    Numbers that start afresh in each district repeat too, but in rows that differ otherwise.
     """
     kept = np.ones(len(records.report), bool)
     column = next((each for each in others if is_identifier(each) and each.sample), None)
@@ -142,14 +146,20 @@ def first_listings(records: Records, others: Sequence[Column], within_report: bo
     if within_report:
         cases["report"] = records.report[rows]
     again = cases.duplicated().to_numpy()
-    same = cases.assign(reference=records.reference[rows]).duplicated().to_numpy()
+    cases["reference"] = records.reference[rows]
+    same = cases.duplicated().to_numpy()
+    for each in others:
+        if each.sample and not (_may_change(each) or each is column):
+            cases[each.position] = records.of_rows(each.distinct()[0])[rows]
     day_ends = np.searchsorted(records.report[rows], records.report[rows], side="right") - 1
     seen, alike = again.cumsum()[day_ends], same.cumsum()[day_ends]
-    dropped = same & (2 * alike >= seen) & ~_few_values(again, day_ends)
+    likely = (2 * alike >= seen) & ~_few_values(again, day_ends)
+    dropped = cases.duplicated().to_numpy() & likely
+    doubted = again & ~dropped & ((10 * seen <= day_ends) | (same & likely & (alike >= 20)))
     kept[rows[dropped]] = False
     for chosen, outcome in (
         (dropped, "and reference date of an earlier row, and counted only once"),
-        (again & ~dropped & (10 * seen <= day_ends), "of an earlier row, but counted as new cases"),
+        (doubted, "of an earlier row, but counted as new cases"),
     ):
         if chosen.any():
             named = rows[chosen][: MOST_EXAMPLES + 1]
@@ -163,6 +173,12 @@ def first_listings(records: Records, others: Sequence[Column], within_report: bo
                 ],
             )
     return kept
+
+
+def _may_change(column: Column) -> bool:
+    """It may differ between two listings of one case."""
+    changing = has_word(column, _CHANGING) or is_serial(column)
+    return changing or date_share(column, numbers=False) >= 0.5
 
 
 def _few_values(again: Flags, day_ends: NDArray[np.intp]) -> Flags:

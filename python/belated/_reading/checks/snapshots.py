@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ..._base.text import group_name
 from ..._data.findings import MOST_EXAMPLES
 from ..._data.groups import group_keys
-from ..._data.steps import day_text
+from ..._data.steps import day_text, weekdays
 from ..._data.verdicts import Flags
 from ..records import Records, Snapshots
 from ..table.dates import MISSING
@@ -88,7 +88,7 @@ def find_faults(
         if not len(rows):
             continue
         own, counts = series[rows], totals.count[rows]
-        for code, groups in known.faults(own, counts) if editions.complete[edition] else ():
+        for code, groups in known.faults(own, counts, day) if editions.complete[edition] else ():
             found[code].append((int(day), groups))
             (shifted if code == "snapshot-new-level" else faulty)[groups, edition] = True
         recounted[:, edition] = known.accept(own, counts, faulty[:, edition])
@@ -125,7 +125,9 @@ class _Known:
         self.volumes: list[float] = []
         self.advances: list[bool] = []
 
-    def faults(self, own: Indices, counts: NDArray[np.float64]) -> list[tuple[str, Flags]]:
+    def faults(
+        self, own: Indices, counts: NDArray[np.float64], day: int
+    ) -> list[tuple[str, Flags]]:
         """Those of a snapshot that lists these series, each with the groups that it spoils."""
         earlier = self.listed[self.reference[self.listed] >= self.reference[own].min()]
         if not len(earlier):
@@ -135,7 +137,7 @@ class _Known:
         included = np.zeros(len(self.total), bool)
         included[own] = True
         omitted = earlier[~included[earlier]]
-        if self._is_repeat(own, counts, omitted):
+        if not len(omitted) and self._is_repeat(own, counts, day):
             return [("snapshot-repeated", everyone)]
         lost = self._by_group(omitted, self.total[omitted])
         sure = (lost > MOST_WITHDRAWN) | (self.lists_zeros & (self._by_group(omitted) > 0))
@@ -184,15 +186,16 @@ class _Known:
     def _advances(self, own: Indices) -> bool:
         return bool(self.reference[own].max() > self.reference[self.listed].max())
 
-    def _is_repeat(self, own: Indices, counts: NDArray[np.float64], omitted: Indices) -> bool:
+    def _is_repeat(self, own: Indices, counts: NDArray[np.float64], day: int) -> bool:
         """A quiet system's snapshots repeat too, so new cases must have been all but certain."""
         volumes = self.volumes[-_RECENT_REPORTS:]
-        if not volumes or len(omitted) or (counts != self.total[own]).any():
+        if not volumes or (counts != self.total[own]).any():
             return False
-        if not self._advances(own) and all(self.advances[-_RECENT_REPORTS:]):
-            return bool(np.median(volumes) >= _SURE_CASES / (2 if len(volumes) > 2 else 1))
-        # Until a whole week has been seen, this may be its one quiet day.
-        return min(volumes) >= _SURE_CASES * (1 if len(volumes) == _RECENT_REPORTS else 10)
+        # The first weekend may be far quieter than the days before it.
+        first_weekend = len(volumes) < _RECENT_REPORTS and weekdays(day) >= 5
+        stalled = not self._advances(own) and all(self.advances[-_RECENT_REPORTS:])
+        sure = _SURE_CASES * (5 if first_weekend else 1) / (3 if stalled else 1)
+        return min(volumes) >= sure
 
     def _off_level(
         self, own: Indices, counts: NDArray[np.float64], judged: Flags

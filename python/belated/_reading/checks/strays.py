@@ -215,7 +215,7 @@ def rewrites(reference: Days, report: Days, cases: Weights) -> Flags:
         return np.zeros(len(cases), bool)
     # Each snapshot has one vote, however much it rewrites.
     votes = (1000 * cases / np.bincount(day, cases).clip(1)[day]).astype(np.int64)
-    old = report - reference > _Delays.of(reference, report, votes).far
+    old = report - reference > _Delays.of(reference, report, votes).usual
     volumes = np.bincount(day, cases * old)
     few = volumes > max(4 * np.median(volumes), np.quantile(volumes, 1 - _MOST_SHARE))
     return np.asarray(old & few[day])

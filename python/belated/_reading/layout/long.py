@@ -37,8 +37,9 @@ def long_records(prepared: Prepared) -> Records:
     if count is not None or source.counts_only:
         check_one_measure(others)
     if count is None and options.count is None:
+        snapshots = report is None or columns.is_snapshot_name(report)
         count = find_measure(
-            records.reference, records.report, records.group, others, source.counts_only
+            records.reference, records.report, records.group, others, source.counts_only, snapshots
         )
         if count is not None:
             others.remove(count)

@@ -48,9 +48,9 @@ def melt(
     if (zeros_written := _in_any_row(counts == 0, row_day) & past).any():
         rows = replace(rows, blanks_from=int(reports[zeros_written].min()))
         keep |= past[row_day] & blank
-        past &= listed
     # Otherwise a blank stands for a zero. Zeros are skipped, but for one a pair of dates, which
     # tells how far the table reaches.
+    past &= listed
     first = np.unique(row_day, return_index=True)[1]
     zeros = _cells(rows.take(first), np.zeros(past.shape), row_day[first], reports, past)
     cells = _cells(rows, counts, row_day, reports, keep)

@@ -47,6 +47,7 @@ def find_measure(
     group: NDArray[np.int32],
     others: Sequence[Column],
     certain: bool,
+    snapshots: bool,
 ) -> Column | None:
     """The column of counts, if the table is one of counts, as it may be known for `certain`."""
     others = [column for column in others if column.sample and not is_serial(column)]
@@ -70,13 +71,14 @@ def find_measure(
         strata = _crossed(strata, codes[measures.pop(0)])
     measures = [each for each in measures if strata.max() == 0 or not _follows(codes[each], strata)]
     # Counts that were never revised follow the reference date, in a table that lists them again.
-    if not measures and (certain or len(dates) >= 2 * (axes[0].max() + 1)):
+    gaps = np.diff(np.unique(reference))
+    listed_again = len(dates) > axes[0].max() + 1 > 1 and (gaps <= 1.2 * gaps.min()).mean() >= 0.8
+    if not measures and (certain or listed_again):
         measures = [each for each in numeric if _is_unrevised(codes[each], axes[0], strata)]
     if certain and not measures:
         measures = numeric
-    if measures and (
-        certain or (_is_one_each(dates, strata, axes) and _chances(strata, axes) >= _ENOUGH_CHANCES)
-    ):
+    enough = _chances(strata, axes) >= _ENOUGH_CHANCES or (snapshots and listed_again)
+    if measures and (certain or (enough and _is_one_each(dates, strata, axes))):
         measures.sort(key=lambda column: column.position)
         whole = [column for column in measures if _mostly_whole(column)] or measures
         if len(whole) > 1:
@@ -163,7 +165,8 @@ def _doubt_line_list(
             continue
         rows = keys
         for each in rest:
-            rows = _crossed(rows, codes[each])
+            if each not in numeric:
+                rows = _crossed(rows, codes[each])
         if _matches(rows):
             continue
         doubt = (

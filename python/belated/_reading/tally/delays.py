@@ -79,7 +79,9 @@ def _chosen(
     cases = np.maximum(pairs.volume[used] - backlog, 0)
     chosen = covering(cases)
     odd = odd_delays(reference, report, cases, pairs.rows[used])
-    if odd.any() and (shorter := covering(cases * ~odd)) < chosen:
+    shorter = covering(cases * ~odd) if odd.any() else chosen
+    # One or two cases that add a step or so are a tail like any other.
+    if shorter < chosen * (1 if cases[odd].sum() > 2 else 0.8):
         records.doubt(
             "outlying-dates",
             f"{counted(int(cases[odd].sum()), 'case')} set aside for a delay far longer than all "
