@@ -163,6 +163,22 @@ def test_year_and_week_in_columns_of_their_own(names, first):
         np.testing.assert_array_equal(triangle.counts[0], KNOWN)
 
 
+def test_two_week_columns_may_share_a_year():
+    table = table_by(starts("2023-12-04", "7D"))
+    onset, report = (table[name].dt.isocalendar() for name in ("diagnosis", "report"))
+    columns = {"year": onset.year, "onset_week": onset.week, "report_week": report.week}
+    triangle = read_quietly(pd.DataFrame(columns).assign(n=table.n), 3)
+    np.testing.assert_array_equal(triangle.counts[0], KNOWN)
+
+
+def test_a_register_by_year_of_diagnosis():
+    text = "year,2010,2011,2012\n2010,5,7,8\n2011,,5,7\n2012,,,4\n"
+    expected = [[5, 2, 1], [5, 2, 0], [4, 0, 0]]
+    assert read_quietly(io.StringIO(text), 2).counts[0].tolist() == expected
+    text = "diagnosis_year,report_date\n2010,2011-03-04\n2011,2011-06-01\n2011,2012-12-31\n"
+    assert read_quietly(io.StringIO(text), 1).counts[0].tolist() == [[0, 1], [1, 1], [0, 0]]
+
+
 def test_the_year_and_week_of_a_date_are_no_second_date():
     cases = line_list()[["onset"]]
     with pytest.raises(DataError, match='only "onset" seems to hold dates'):

@@ -90,6 +90,13 @@ def test_a_wrong_year_in_both_dates(years, rows):
     assert (len(triangle.reference_dates), set(raised)) == (50, {"outlying-dates"})
 
 
+def test_a_lone_case_after_a_sudden_silence_does_not_move_now():
+    cases = line_list()
+    cases.loc[len(cases)] = [days(79), days(80), "a"]
+    triangle, raised = read_noting(cases)
+    assert (triangle.now, set(raised)) == (days(49), {"outlying-dates"})
+
+
 def test_a_mistyped_week_leaves_the_others_weeks():
     cases = weekly(line_list(dates=98, daily=8), label=6)
     cases.loc[[300, 400], "onset"] = a_year(cases.onset[[300, 400]], -1)
@@ -181,12 +188,15 @@ def test_a_case_that_is_listed_again_counts_once():
     assert '"C100" on line 2' in raised["repeated-cases"]
 
 
-def test_numbers_that_restart_in_each_region_are_no_repeats():
-    cases = (
-        line_list()
-        .sample(frac=1, random_state=0)
-        .assign(id=lambda t: t.groupby("region").cumcount())
+def test_a_case_definition_is_no_identifier():
+    cases = line_list().assign(
+        case=lambda table: np.where(table.index % 3, "confirmed", "probable")
     )
+    assert read_quietly(cases, 30).account["used"] == len(cases)
+
+
+def test_numbers_that_restart_in_each_region_are_no_repeats():
+    cases = line_list().assign(id=lambda t: t.groupby("region").cumcount())
     assert read_noting(cases, 30)[0].account["used"] == len(cases)
 
 

@@ -6,12 +6,13 @@ import re
 
 import numpy as np
 
+from ..._base.text import counted
 from ..._data.steps import day_text
 from ..records import Records
 from ..table.table import Column, first_row
 
 _CODE = re.compile(r"-?(9{2,}[89]?|8{3,}|7{3,})")
-# A code such as 9999 is this many times the largest true count.
+# A code such as 9999 is this many times the largest true count, or a quarter so if repeated.
 _OUT_OF_SCALE = 20
 # A small negative code, such as -1, leaves this many dates with fewer than no cases.
 _ENOUGH_DATES = 3
@@ -30,14 +31,16 @@ def check_codes(records: Records, cumulative: bool, column: Column | None = None
         why = (
             "but a running total is never negative" if cumulative else "more than is ever reported"
         )
-    elif highest >= 999 and _CODE.fullmatch(f"{highest:.0f}"):
+    elif highest >= 99 and _CODE.fullmatch(f"{highest:.0f}"):
         rest = counts[counts < highest]
-        if len(rest) > 10 and highest > _OUT_OF_SCALE * rest.max():
+        repeated = (counts == highest).sum() >= _ENOUGH_DATES
+        if len(rest) > 10 and highest > _OUT_OF_SCALE / (4 if repeated else 1) * max(rest.max(), 1):
             code, why = highest, "far above every other count"
     if code is None:
         return
     found = counts == code
-    problem = f"{why}. It looks like a code for a suppressed count, in {found.sum():,} rows. {_FIX}"
+    rows = counted(int(found.sum()), "row")
+    problem = f"{why}. It looks like a code for a suppressed count, in {rows}. {_FIX}"
     if column is not None:
         raise column.error(first_row(found), problem)
     day = day_text(records.reference[first_row(found)])
@@ -48,7 +51,7 @@ def _leaves_dates_negative(records: Records, lowest: float) -> bool:
     """A true withdrawal takes away only cases that were reported before it."""
     assert records.count is not None
     negative = records.count < 0
-    spelt = bool(_CODE.fullmatch(f"{lowest:.0f}"))
+    spelt = _CODE.fullmatch(f"{lowest:.0f}") or -lowest > _OUT_OF_SCALE * np.nanmax(records.count)
     if not spelt and (records.count[negative] != lowest).any():
         return False
     series = records.group.astype(np.int64) << 32 | records.reference.view(np.uint32)

@@ -22,7 +22,8 @@ Indices = NDArray[np.intp]
 
 MOST_WITHDRAWN = 5
 """A small count that drops out of a table without zeros was withdrawn; a large one, left out."""
-# A repeat is a fault if each of so many reports before it brought so many cases.
+# A repeat is a fault if each of so many reports before it brought so many cases. Fewer will do if
+# each also added a date, and this one does not.
 _RECENT_REPORTS = 7
 _SURE_CASES = 10
 # Smaller counts do not show a fall.
@@ -91,7 +92,7 @@ def find_faults(
         for code, groups in known.faults(own, counts, day) if editions.complete[edition] else ():
             found[code].append((int(day), groups))
             (shifted if code == "snapshot-new-level" else faulty)[groups, edition] = True
-        recounted[:, edition] = known.accept(own, counts, faulty[:, edition])
+        recounted[:, edition] = known.accept(own, counts, day, faulty[:, edition])
     keys = group_keys(totals.groups)
     for code, faults in found.items():
         examples = [
@@ -124,6 +125,8 @@ class _Known:
         """By group: the snapshots in a row that fell or doubled."""
         self.volumes: list[float] = []
         self.advances: list[bool] = []
+        self.weekdays: set[int] = set()
+        """Those of the snapshots that `volumes` covers."""
 
     def faults(
         self, own: Indices, counts: NDArray[np.float64], day: int
@@ -165,7 +168,7 @@ class _Known:
         }
         return [(code, groups) for code, groups in faults.items() if groups.any()]
 
-    def accept(self, own: Indices, counts: NDArray[np.float64], faulty: Flags) -> Flags:
+    def accept(self, own: Indices, counts: NDArray[np.float64], day: int, faulty: Flags) -> Flags:
         """Take in the sound groups, and say which of them have lowered nearly every date."""
         sound = ~faulty[self.group[own]]
         if not sound.any():
@@ -175,6 +178,7 @@ class _Known:
         if len(self.listed):
             self.volumes.append(float(np.maximum(counts - self.total[own], 0).sum()))
             self.advances.append(self._advances(own))
+            self.weekdays.add(int(weekdays(day)))
         self.total[own] = counts
         self.listed = np.append(self.listed[faulty[self.group[self.listed]]], own)
         self.lists_zeros |= not counts.all()
@@ -192,10 +196,11 @@ class _Known:
         if not volumes or (counts != self.total[own]).any():
             return False
         # The first weekend may be far quieter than the days before it.
-        first_weekend = len(volumes) < _RECENT_REPORTS and weekdays(day) >= 5
+        first_weekend = weekdays(day) >= 5 and int(weekdays(day)) not in self.weekdays
         stalled = not self._advances(own) and all(self.advances[-_RECENT_REPORTS:])
-        sure = _SURE_CASES * (5 if first_weekend else 1) / (3 if stalled else 1)
-        return min(volumes) >= sure
+        if stalled:
+            return min(volumes) >= _SURE_CASES * (0.6 if first_weekend else 0.3)
+        return min(volumes) >= _SURE_CASES * (10 if first_weekend else 1)
 
     def _off_level(
         self, own: Indices, counts: NDArray[np.float64], judged: Flags

@@ -27,6 +27,8 @@ _LEAST_FAR = 25
 """Swapping day and month moves a date by 27 days or more."""
 _SHORT_GAP, _GAP, _LONG_GAP, _SEASON_GAP, _DECADE = 14, 60, 180, 300, 3_653
 _NEIGHBOURS = 5
+_BUSY = 60
+"""A silence is unnatural if so many rows were to be expected in it."""
 
 
 @dataclass(frozen=True)
@@ -36,8 +38,13 @@ class _Delays:
     upper_quartile: float
     usual: float
     far: float
-    coarse: bool
-    """The dates name months or longer periods, among which a slip is no more odd than a delay."""
+    spacing: float
+    """That of the reference dates."""
+
+    @property
+    def coarse(self) -> bool:
+        """The dates name months or longer periods, among which a slip looks like any delay."""
+        return self.spacing >= 28
 
     @classmethod
     def of(cls, reference: Days, report: Days, weights: Weights) -> _Delays:
@@ -46,7 +53,7 @@ class _Delays:
         spacing = float(np.median(gaps)) if len(gaps) else 1.0
         usual = max(upper + 1.5 * (upper - lower), upper + spacing, 7)
         far = max(upper + 3 * (upper - lower), upper + 3 * spacing, _LEAST_FAR)
-        return cls(upper, usual, far, spacing >= 28)
+        return cls(upper, usual, far, spacing)
 
     def explain(self, reference: Days, report: Days) -> Flags:
         delay = report - reference
@@ -118,6 +125,7 @@ def _extended(
     delays = _Delays.of(reference[recent], report[recent], rows[recent])
     explained = delays.explain(reference[fresh], report[fresh])
     unexplained = set(reference[fresh[~explained]].tolist())
+    absurd = report[fresh].min() - 4 * delays.far
     earliest = np.unique(reference[sound][reference[sound] >= start])[:_NEIGHBOURS].tolist()
     for date in dates.tolist():
         gap = start - date
@@ -125,6 +133,8 @@ def _extended(
         if date in unexplained:
             tail = min(6 * delays.upper_quartile, _SEASON_GAP)
             allowed = max(_GAP, tail, 4 * _span(earliest))
+            if date < absurd and not delays.coarse:
+                allowed = min(allowed, max(_SHORT_GAP, 4 * delays.spacing))
         if gap > allowed:
             beyond = rows[fresh][reference[fresh] <= date].sum()
             share = beyond / rows[sound].sum()
@@ -171,8 +181,12 @@ def last_sound_report(pairs: Pairs, arrived: Flags, cumulative: bool) -> int:
         apart = gap > 4 * _span(latest)
         few = beyond[at] <= _MOST_SHARE * size.sum() and (beyond[at] <= _MOST_ROWS or explained[at])
         lone = few and not cumulative and (cases[at:].sum() <= 3 or late[at:].all())
+        # Reports that were busy to the last do not fall silent, as those of a fading outbreak do.
+        recent = size[np.searchsorted(days, latest)].sum()
+        abrupt = not cumulative and gap > _span(latest) and recent * gap >= _BUSY * _span(latest)
         if not (
             (few and explained[at])
+            or (abrupt and lone and (late[at] or (apart and gap > _SHORT_GAP)))
             or (few and apart and late[at] and gap > _SHORT_GAP)
             or (few and apart and both_swapped[at] and swapped[at] <= latest[-1] and gap > 21)
             or (lone and apart and gap > _LONG_GAP)

@@ -25,6 +25,7 @@ from ..table.table import Column, Table, first_row, listing, quote, words
 from .melt import melt
 
 _NUMBERED = re.compile(r"(\D*?)(>=?|≥)?\s*(\d{1,4})(?:\.0)?(\D*)")
+_FIRST_YEAR = 1700
 _DELAY_WORDS = {"d", "w", "m", "x", "t", "delay", "lag", "value", *STEPS}
 _UNITS: dict[str, Step] = {
     "w": "week",
@@ -64,8 +65,13 @@ def find_layout(table: Table, options: Options) -> Layout | None:
                 word.removesuffix("s") for word in words(f"{prefix} {suffix}") if word != "plus"
             )
             families[name].append((sign * int(number) + (beyond == ">"), is_open, column))
+    years = [column for number, _, column in families.get((), ()) if number >= _FIRST_YEAR]
+    if years:
+        del families[()]
     layouts = [layout for name, members in families.items() if (layout := _numbered(name, members))]
     dated = [column for column in table.columns if _is_date(column.name)]
+    if len(dated) < 2 and "year" in table.periods.values():
+        dated = years
     if len(dated) > 1:
         layouts.append(Layout(dated, None))
     if not layouts:
@@ -155,6 +161,8 @@ def _header_days(table: Table, layout: Layout, options: Options, references: Dat
         table.name, ["the header"], len(names), lambda _: names,
         lambda row: (table.name, f"column {layout.columns[row].position + 1}"),
     )  # fmt: skip
+    if precision == "year":
+        header.periods["the header"] = "year"
     dayfirst = options.dayfirst
     if dayfirst is None and (known := read_dates(columns.date_columns(table, layout.columns)[:1])):
         dayfirst = {"dmy": True, "mdy": False}.get(known[0].order or "")

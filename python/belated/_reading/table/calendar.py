@@ -18,6 +18,7 @@ from .table import Column, Table, quote
 WEEK_WORD = re.compile(
     r"week(?!ly)|woche|semaine|semana|settiman|vecka|viikko|tydzien|^([ck]w|wk|sem|uge|uke|tyden)$"
 )
+BIRTH_WORD = re.compile(r"birth|^[dy]ob$|geburt|geboorte|naissance|nacimiento|nasc")
 _PART_WORDS = {
     "year": re.compile(r"year|jahr|jaar|annee|^(yr|an+o)$"),
     "quarter": re.compile(r"quarter|quartal|kwartaal|trimestre|^qtr$"),
@@ -116,34 +117,47 @@ def week_system(columns: Sequence[Column]) -> int:
 
 
 def with_joined_dates(
-    table: Table, dated: Sequence[Column], named: Sequence[Column], by: Sequence[Hashable]
+    table: Table,
+    dated: Sequence[Column],
+    named: Sequence[Column],
+    by: Sequence[Hashable],
+    events: bool,
 ) -> tuple[Table, dict[str, str]]:
     """Join columns such as `onset_year` and `onset_week`; also give each part's new name.
 
-    `dated` hold whole dates already, and the caller has `named` some columns as dates.
+    `dated` hold whole dates already, and the caller has `named` some columns as dates. Unless one
+    of them dates the `events`, a bare year may.
     """
     families: dict[frozenset[str], dict[str, Column]] = {}
     taken = [*dated, *map(table.column, by)]
     for column in table.columns:
         if (part := _part(column)) and column not in taken and _in_range(column, part):
             families.setdefault(_stem(column, part), {})[part] = column
+    years = [family["year"] for family in families.values() if "year" in family]
+    weeks = [family for family in families.values() if "week" in family]
+    if len(years) == 1 and len(weeks) == 2:
+        weeks.sort(key=lambda family: "year" not in family)
+        families = {_stem(family["week"], "week"): {**family, "year": years[0]} for family in weeks}
     joined: dict[int, pd.Series[Any]] = {}
     renamed: dict[str, str] = {}
     periods = dict(table.periods)
     for family in families.values():
-        if "year" not in family or any("birth" in word for word in family["year"].words):
+        if "year" not in family or any(map(BIRTH_WORD.search, family["year"].words)):
             continue
         asked = any(column in named for column in family.values())
         parts, form = next((each for each in _JOINS if set(each[0]) <= set(family)), ((), ""))
         if not parts:
-            if asked or not dated or all(map(_is_yearly, dated)):
+            own = _joined([family["year"]], "{}")
+            if asked or not (events or any(_restates(own, column) for column in dated)):
                 periods[family["year"].name] = "year"
             continue
         members = [family[part] for part in parts]
         values = _joined(members, form)
+        if len(years) == 1 and len(weeks) == 2 and family["week"] is weeks[1]["week"]:
+            values = _turned(values, _joined([years[0], weeks[0]["week"]], form))
         if asked or not any(_restates(values, column) for column in dated):
             joined[members[-1].position] = values
-            renamed |= {member.name: members[-1].name for member in members}
+            renamed = {member.name: members[-1].name for member in members} | renamed
             periods[members[-1].name] = "week" if parts[-1] == "week" else "month"
             table.notes.append(
                 f"{' and '.join(quote(member.name) for member in members)} were read as one date."
@@ -190,10 +204,11 @@ def _in_range(column: Column, part: str) -> bool:
     return bool(fitting) and sum(fitting) >= 0.9 * len(fitting)
 
 
-def _is_yearly(column: Column) -> bool:
-    """Its dates are far enough apart to be the versions of a table by year."""
-    days = {each.day for each in map(parse_date, column.sample) if isinstance(each, Written)}
-    return len(days) > 1 and bool(np.diff(sorted(days)).min() > 300)
+def _turned(weeks: pd.Series[Any], others: pd.Series[Any]) -> pd.Series[Any]:
+    """Weeks that borrow the year of others are in the year that puts them nearest to those."""
+    own, other = (each.str.extract(r"^(\d{4})-W(\d+)$").astype(float) for each in (weeks, others))
+    years = own[0] + ((other[1] - own[1]) / 53).round().fillna(0)
+    return weeks.where(years.isna(), years.map("{:.0f}".format) + weeks.str[4:])
 
 
 def _joined(members: list[Column], form: str) -> pd.Series[Any]:
@@ -215,7 +230,8 @@ def _restates(joined: pd.Series[Any], column: Column) -> bool:
     stride = max(1, len(joined) // 200)
     inside = []
     for own, other in zip(joined[::stride], column.values.iloc[::stride].tolist(), strict=True):
-        period, date = parse_date(own) or parse_date(own, _SUNDAY), parse_date(other)
+        period = parse_date(own) or parse_date(own, _SUNDAY) or parse_date(own, bare="year")
+        date = parse_date(other)
         if isinstance(period, Written) and date is not None:
             days = [date.day] if isinstance(date, Written) else list(date.readings.values())
             last = int(last_days(period.day, period.precision))

@@ -9,13 +9,12 @@ import numpy as np
 
 from ..._base.errors import DataError
 from ..options import Options, option
-from .calendar import WEEK_WORD, is_date_part
+from .calendar import BIRTH_WORD, WEEK_WORD, is_date_part
 from .dates import MISSING, date_share, read_dates
 from .numbers import is_whole
 from .table import Column, Table, listing, quote
 
 _DATE = re.compile(r"dat(e|um|a)|fecha|onset|^(day|dt|month|quarter|period|time|timestamp)$")
-_BIRTH = re.compile(r"birth|^dob$|geburt|geboorte|naissance|nacimiento")
 _SNAPSHOT = re.compile(r"asof|snapshot|vintage|datenstand|^issue|^version|export|extract|download")
 _REPORT = re.compile(
     r"report|^rep$|^rpt|notif|meld|receiv|^entry|^entered|publi|upload|regist|declar|eingang"
@@ -44,7 +43,7 @@ _COUNT = re.compile(
 
 def date_columns(table: Table, taken: Sequence[Column] = ()) -> list[Column]:
     """The columns that could be the reference or the report date."""
-    free = [c for c in table.columns if c not in taken and not has_word(c, _BIRTH)]
+    free = [c for c in table.columns if c not in taken and not has_word(c, BIRTH_WORD)]
     found = [column for column in free if _holds_dates(column)]
     if not found and not taken:
         # Excel serial numbers under headers that give no hint.

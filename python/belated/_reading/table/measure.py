@@ -51,7 +51,12 @@ def find_measure(
 ) -> Column | None:
     """The column of counts, if the table is one of counts, as it may be known for `certain`."""
     others = [column for column in others if column.sample and not is_serial(column)]
-    numeric = [column for column in others if _could_be_measure(column)]
+    # Rows may be numbered in a table of counts too.
+    keys = [column for column in others if _names_rows(column)]
+    described = [column for column in others if column not in keys]
+    numbers = [column for column in described if _is_numeric(column)]
+    likely = [column for column in numbers if not _is_label(column)]
+    numeric = likely or [column for column in numbers if not has_word(column, _AGE)]
     if not numeric:
         return None
     head = slice(0, _HEAD_ROWS)
@@ -59,7 +64,7 @@ def find_measure(
     axes = [pd.factorize(each)[0] for each in (reference, report - reference, report)]
     codes = {each: _codes(each, head) for each in others}
     # A week number or a lag says nothing that the dates do not.
-    free = [each for each in others if not any(_follows(codes[each], axis) for axis in axes)]
+    free = [each for each in described if not any(_follows(codes[each], axis) for axis in axes)]
     strata = pd.factorize(group[head])[0]
     for column in free:
         if column not in numeric:
@@ -74,9 +79,9 @@ def find_measure(
     gaps = np.diff(np.unique(reference))
     listed_again = len(dates) > axes[0].max() + 1 > 1 and (gaps <= 1.2 * gaps.min()).mean() >= 0.8
     if not measures and (certain or listed_again):
-        measures = [each for each in numeric if _is_unrevised(codes[each], axes[0], strata)]
+        measures = [each for each in likely if _is_unrevised(codes[each], axes[0], strata)]
     if certain and not measures:
-        measures = numeric
+        measures = likely
     enough = _chances(strata, axes) >= _ENOUGH_CHANCES or (snapshots and listed_again)
     if measures and (certain or (enough and _is_one_each(dates, strata, axes))):
         measures.sort(key=lambda column: column.position)
@@ -84,7 +89,7 @@ def find_measure(
         if len(whole) > 1:
             raise _ask(whole[0].table, whole)
         return whole[0]
-    _doubt_line_list(numeric, others, codes, _crossed(dates, pd.factorize(group[head])[0]))
+    _doubt_line_list(likely, others, codes, _crossed(dates, pd.factorize(group[head])[0]))
     return None
 
 
@@ -105,12 +110,27 @@ def check_one_measure(others: Sequence[Column]) -> None:
             )
 
 
-def _could_be_measure(column: Column) -> bool:
+def _is_label(column: Column) -> bool:
+    """Its name suggests a stratum, an age or a part of a date."""
     tally = has_word(column, _TALLY) or {"weekly", "monthly", "yearly"} & set(column.words)
-    if not tally and (has_word(column, _AGE) or has_word(column, _LABEL)):
-        return False
+    return not tally and (has_word(column, _AGE) or has_word(column, _LABEL))
+
+
+def _is_numeric(column: Column) -> bool:
     numbers = [is_number(value) and not isinstance(value, bool) for value in column.sample]
     return 2 * sum(numbers) > len(numbers)
+
+
+def _names_rows(column: Column) -> bool:
+    """No two rows share a value, and the values are texts, identifiers or running numbers."""
+    if len(set(column.sample)) < len(column.sample) or len(column.sample) < _ENOUGH_ROWS:
+        return False
+    head = column.values.iloc[:_HEAD_ROWS]
+    if not head.is_unique:
+        return False
+    if is_identifier(column) or not _is_numeric(column):
+        return True
+    return bool((pd.to_numeric(head.astype(object), errors="coerce").diff() == 1).mean() > 0.9)
 
 
 def _mostly_whole(column: Column) -> bool:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..options import Options, option
 from .calendar import with_joined_dates
-from .columns import date_columns
+from .columns import date_columns, lateness
 from .known import UNKNOWN, Source, first_of, recognise
 from .numbers import read_numbers
 from .strata import read_levels
@@ -37,7 +37,8 @@ def prepare(table: Table, options: Options) -> Prepared:
     dated = date_columns(table, [table.column(name) for name in options.by])
     snapshots = table.parts is not None and table.parts.are_dated
     if len(dated) < 2 - snapshots or any(column not in dated for column in named.values()):
-        table, renamed = with_joined_dates(table, dated, list(named.values()), options.by)
+        events = not all(map(lateness, dated))
+        table, renamed = with_joined_dates(table, dated, list(named.values()), options.by, events)
         names: dict[str, Any] = {role: renamed.get(c.name, c.name) for role, c in named.items()}
         options = replace(options, **names)
     return Prepared(table, options)
