@@ -38,21 +38,23 @@ def totals(triangle):
     return triangle.reported.sum(axis=1).tolist()
 
 
-@pytest.mark.parametrize(
-    "name", ["deaths", "weekly_cases", "No. of deaths", "počet", "病例", "hosp_7day"]
-)
+@pytest.mark.parametrize("name", ["deaths", "weekly_cases", "No. of deaths", "počet", "病例", "x"])
 def test_the_one_numeric_column_of_a_table_of_counts_is_used(name):
     table = increments(CASES, name).assign(age="0-4", state_id=7, year=2024)
     table["kraj"] = table.region.map({"a": 11, "b": 12})
     table["obyvatel"] = table.region.map({"a": 5000, "b": 7000})
     table["id"] = range(len(table))
-    for each in (table, table.drop(columns="region"), table.assign(share=table[name] / 7))[
-        : 2 if "day" in name else 3
-    ]:
+    for each in (table, table.drop(columns="region"), table.assign(share=table[name] / 7)):
         triangle = read_quietly(as_file(each), 30)
         np.testing.assert_array_equal(triangle.counts[0], EXPECTED.sum(axis=0))
         assert f'"{name}" was taken for the counts' in repr(triangle)
     assert belated.read(table, 30, count=False).account["used"] == len(table)
+
+
+@pytest.mark.parametrize("name", ["hosp_7day", "case", "icu_patient_no"])
+def test_so_is_one_whose_name_suggests_a_label(name):
+    assert read_quietly(increments(CASES, name), 30).account["used"] == len(CASES)
+    assert read_quietly(CASES.assign(**{name: 3}), 30).account["used"] == len(CASES)
 
 
 def test_snapshots_under_unknown_names_are_running_totals():

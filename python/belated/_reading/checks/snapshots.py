@@ -199,7 +199,7 @@ class _Known:
         first_weekend = weekdays(day) >= 5 and int(weekdays(day)) not in self.weekdays
         stalled = not self._advances(own) and all(self.advances[-_RECENT_REPORTS:])
         if stalled:
-            return min(volumes) >= _SURE_CASES * (0.6 if first_weekend else 0.3)
+            return min(volumes) >= _SURE_CASES * (1 if first_weekend else 0.3)
         return min(volumes) >= _SURE_CASES * (10 if first_weekend else 1)
 
     def _off_level(
