@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-TAKE_A_CODE = {"warn", "Notice", "failure_notices"}
+TAKE_A_CODE = {"warn", "Notice", "record", "doubt", "failure_notices"}
 
 
 def python_codes():

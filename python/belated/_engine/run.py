@@ -73,7 +73,7 @@ def reduced_nowcast(
     raise_warnings(
         [*(each for each in carried if not triangle._was_raised(each)), *result.warnings]
     )
-    return result._with(warnings=(*carried, *result.warnings))
+    return replace(result, warnings=(*carried, *result.warnings))
 
 
 def model_or_default(model: object) -> Model:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from .. import _core
 from .._base.errors import DataError
 from .._data.date_text import as_dates
-from .._data.steps import date_range, day_numbers, period_numbers, weekdays
+from .._data.steps import date_range, day_numbers, steps_since
 from .._data.triangle import Triangle
 
 if TYPE_CHECKING:
@@ -72,10 +72,7 @@ class CovariateOptions:
 
 def rows_of(dates: pd.DatetimeIndex, triangle: Triangle) -> NDArray[np.int64]:
     """The triangle's row that holds each date, counting on past either end."""
-    first = triangle._period_starts()[:1]
-    days = np.append(first, day_numbers(dates))
-    periods = period_numbers(days, triangle.step, int(weekdays(first)[0]))
-    return np.asarray(periods[1:] - periods[0])
+    return steps_since(int(triangle._period_starts()[0]), day_numbers(dates), triangle.step)
 
 
 def _columns(name: str, given: Dated | None) -> dict[str, pd.Series[float] | pd.DatetimeIndex]:

@@ -16,7 +16,7 @@ from .._base.quantiles import count_quantiles
 from .._base.text import group_name
 from .._data.date_text import check_date
 from .._data.groups import group_keys, with_groups
-from .._data.steps import period_numbers, weekdays
+from .._data.steps import steps_since
 from .._results.nowcast import Nowcast
 from .._results.text import count_label, last_days, last_past_row, last_report_day
 from .._results.truth import Truth, final_counts
@@ -72,7 +72,7 @@ def hubverse_table(
     if origin_date is not None:
         origin = check_date("origin_date", origin_date)
     ends = last_days(result)[rows, None]
-    steps = period_numbers(np.append(ends, origin), result.step, int(weekdays(ends[0, 0] + 1)))
+    steps = steps_since(int(ends[0, 0]) + 1, np.append(ends, origin), result.step)
 
     tables = []
     for each in types:

@@ -14,7 +14,7 @@ from .._base.errors import NotKeptError
 from .._base.notices import HoldsWarnings, warn
 from .._base.quantiles import LEVEL_DIGITS, count_quantiles, interval_levels
 from .._data.groups import with_groups
-from .._data.steps import Step, date_range, period_starts
+from .._data.steps import STEP_MONTHS, STEPS, Step, date_range, period_starts
 from .._data.triangle import Triangle
 
 
@@ -111,29 +111,32 @@ class JointDraws(HoldsWarnings):
         )
 
     def total(self) -> Self:
-        """The sum over all groups."""
+        """The sum over the groups. One that is the total of others stands for them."""
+        summed = np.ones(len(self.groups), bool)
+        if self.groups.shape == self.triangle.groups.shape:
+            summed = self.triangle._in_total()
         return replace(
             self,
             groups=pd.DataFrame(index=range(1)),
-            reported=self.reported.sum(axis=0, keepdims=True),
-            _recent=self._recent.sum(axis=0, keepdims=True),
+            reported=self.reported[summed].sum(axis=0, keepdims=True),
+            _recent=(self._recent if summed.all() else self._recent[summed]).sum(0, keepdims=True),
             _derivation=(*self._derivation, ("total", {})),
         )
 
     def resample(self, step: Step, *, week_start: str | int = "monday") -> Self:
-        """Sums by week or month, labelled by their first day. Only whole periods are kept."""
-        check_choice("step", step, ("week", "month"))
+        """Sums by a longer step, labelled by their first day. Only whole periods are kept."""
+        check_choice("step", step, STEPS[1:])
         if self.step == step:
             return self
-        if self.step != "day":
+        if self.step != "day" and not 0 < STEP_MONTHS.get(self.step, 0) < STEP_MONTHS.get(step, 0):
             raise ValueError(
                 f"{self.step.title()}s do not add up to {step}s; read the data by day."
             )
         day = pd.Timedelta(days=1)
-        days = date_range(self.reference_dates[0], len(self.reference_dates) + 1, "day")
+        days = date_range(self.reference_dates[0], len(self.reference_dates) + 1, self.step)
         edges = np.flatnonzero(period_starts(days, step, week_start) == days)
         if len(edges) < 2:
-            raise ValueError(f"The nowcast's {len(days) - 1} days hold no whole {step}.")
+            raise ValueError(f"The nowcast's {len(days) - 1} {self.step}s hold no whole {step}.")
         if edges[-1] != len(days) - 1:
             warn(
                 "partial-period",

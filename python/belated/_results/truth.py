@@ -66,7 +66,7 @@ def _from_triangle(result: JointDraws, truth: Triangle) -> NDArray[np.float64]:
     final = truth.counts[:, :, : triangle.max_delay + 1].sum(axis=2, dtype=np.float64)
     final[:, max(final.shape[1] - triangle.max_delay, 0) :] = np.nan
     if result.groups.columns.empty:
-        final = final.sum(axis=0, keepdims=True)
+        final = final[truth._in_total()].sum(axis=0, keepdims=True)
     else:
         rows = matching_rows(result.groups, truth.groups)
         final = np.where(rows[:, None] >= 0, final[rows], np.nan)

@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 
 from .._base.arguments import check_positive
 from .._data.date_text import check_date
-from .._data.steps import _DATE_TYPE
+from .._data.steps import _DATE_TYPE, STEP_DAYS
 
 Floats = NDArray[np.float64]
 
 YEAR = 365.25
-_NAMED_LENGTHS = {"day": 1.0, "week": 7.0, "month": YEAR / 12, "year": YEAR}
+_NAMED_LENGTHS = {str(step): float(days) for step, days in STEP_DAYS.items()}
 _SECONDS = 86_400
 
 

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from .._base.notices import warn
-from .._data.steps import check_weekday, first_days, period_numbers
+from .._data.steps import STEP_DAYS, STEP_MONTHS, check_weekday, first_days, period_numbers
 from .._reading.options import Options
 from .._reading.source.opening import open_table
 from .._reading.table import columns as roles
@@ -156,7 +156,7 @@ def _added(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _resampled(rows: pd.DataFrame, options: Options, table: Table, line_list: bool) -> pd.DataFrame:
-    """Each date moves to the middle of its week or month."""
+    """Each date moves to the middle of its step."""
     step, week_start = options.step or "day", options.week_start or 0
     if not line_list:
         raise table.error("--step tallies a line list, but this table has counts. Leave it out.")
@@ -174,8 +174,9 @@ def _with_zeros(rows: pd.DataFrame, clock: Clock, table: Table) -> pd.DataFrame:
     known = np.unique(rows["time"])
     spaces = np.diff(known)
     step = usual_step(known)
-    if clock.dates and not 28 <= step <= 31:
-        step = 7 if (spaces % 7 == 0).all() else 1
+    by_months = any(abs(step - STEP_DAYS[each]) < 2.5 for each in STEP_MONTHS)
+    if clock.dates and not by_months:
+        step = next(days for days in (14, 7, 1) if days == 1 or (spaces % days == 0).all())
     elif (known % 1 == 0).all() and not clock.dates:
         step = max(np.gcd.reduce(spaces.astype(np.int64)), 1)
     pieces = np.maximum(np.round(spaces / step), 1)

@@ -76,6 +76,7 @@ class Layout:
             "month": np.asarray(12 * (dates.year - first.year) + dates.month - first.month),
             "day_of_week": _weekdays(dates),
         }
+        columns.setdefault(self.step, step)
         return columns | {name: values[group] for name, values in self._group_variables.items()}
 
     @cached_property

@@ -23,7 +23,7 @@ from ..._data.steps import Step, day_numbers
 from .style import LITERAL, label_text
 
 MOST_PANELS = 20
-_USUAL_DATES = {"day": 56, "week": 26, "month": 24}
+_USUAL_DATES = {"day": 56, "week": 26, "fortnight": 26, "month": 24, "quarter": 20, "year": 15}
 
 
 @dataclass

@@ -12,7 +12,7 @@ from matplotlib.ticker import Formatter, MaxNLocator, StrMethodFormatter
 from numpy.typing import ArrayLike, NDArray
 
 from ..._base.text import printable
-from ..._data.steps import Step, day_numbers
+from ..._data.steps import STEP_DAYS, Step, day_numbers
 
 Floats = NDArray[np.float64]
 
@@ -26,7 +26,6 @@ _SERIES = (BLUE, RED, GREEN, PURPLE, ORANGE, SKY, INK)
 _MARKERS = "os^Dv"
 _DARKEST = {BLUE: "#00304D", ORANGE: "#8A3D00", GREY: INK}
 
-STEP_DAYS = {"day": 1.0, "week": 7.0, "month": 30.4}
 _LONGEST_NAME = 48
 
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._base.notices import Notice
 from ..._base.text import group_name
 from ..._data.findings import MOST_EXAMPLES
 from ..._data.groups import group_keys
@@ -46,16 +47,17 @@ _FALL_OF_ALL = _Fall(dates=4, share=0.7, depth=0.08)
 _FALL_OF_A_GROUP = _Fall(dates=6, share=0.8, depth=0.75)
 _RECOUNT = _Fall(dates=6, share=0.7, depth=0.15)
 
-_UNOBSERVED = "What is faulty is taken as unobserved, not as a day without cases"
-_MESSAGES = {
-    "snapshot-lacks-group": "groups are missing from {amount}: {examples}. " + _UNOBSERVED,
-    "snapshot-repeated": "nothing changed in {amount}: {examples}. " + _UNOBSERVED,
-    "snapshot-cut-short": "the latest dates are missing from {amount}: {examples}. " + _UNOBSERVED,
-    "snapshot-falls": "nearly every date falls in {amount}: {examples}. " + _UNOBSERVED,
-    "snapshot-doubled": "nearly every count is doubled in {amount}: {examples}. " + _UNOBSERVED,
-    "snapshot-new-level": "the counts stayed at their new level, which holds from {examples}. "
-    "Models learn nothing from the step to it",
-}
+_UNOBSERVED = "{amount}: {examples}. That is taken as unobserved, not as a day without cases."
+_LACKS_GROUP = Notice("snapshot-lacks-group", f"groups are missing from {_UNOBSERVED}")
+_REPEATED = Notice("snapshot-repeated", f"nothing changed in {_UNOBSERVED}")
+_CUT_SHORT = Notice("snapshot-cut-short", f"the latest dates are missing from {_UNOBSERVED}")
+_FALLS = Notice("snapshot-falls", f"nearly every date falls in {_UNOBSERVED}")
+_DOUBLED = Notice("snapshot-doubled", f"most counts are doubled in {_UNOBSERVED}")
+_NEW_LEVEL = Notice(
+    "snapshot-new-level",
+    "the counts stayed at their new level, which holds from {examples}. "
+    "Models learn nothing from the step to it.",
+)
 
 
 @dataclass(frozen=True)
@@ -82,24 +84,24 @@ def find_faults(
     order = np.argsort(editions.of_row, kind="stable")
     order = order[totals.reference[order] != MISSING]
     edges = np.searchsorted(editions.of_row[order], np.arange(shape[1] + 1))
-    found: dict[str, list[tuple[int, Flags]]] = defaultdict(list)
+    found: dict[Notice, list[tuple[int, Flags]]] = defaultdict(list)
     assert totals.count is not None
     for edition, day in enumerate(editions.days):
         rows = order[edges[edition] : edges[edition + 1]]
         if not len(rows):
             continue
         own, counts = series[rows], totals.count[rows]
-        for code, groups in known.faults(own, counts, day) if editions.complete[edition] else ():
-            found[code].append((int(day), groups))
-            (shifted if code == "snapshot-new-level" else faulty)[groups, edition] = True
+        for fault, groups in known.faults(own, counts, day) if editions.complete[edition] else ():
+            found[fault].append((int(day), groups))
+            (shifted if fault == _NEW_LEVEL else faulty)[groups, edition] = True
         recounted[:, edition] = known.accept(own, counts, day, faulty[:, edition])
     keys = group_keys(totals.groups)
-    for code, faults in found.items():
+    for fault, faults in found.items():
         examples = [
             (day, name_snapshot(day, groups, keys)) for day, groups in faults[: MOST_EXAMPLES + 1]
         ]
         days = [day for day, _ in faults]
-        totals.record(code, f"{_MESSAGES[code]}.", days, "snapshot", examples=examples)
+        totals.record(fault.code, fault.message, days, "snapshot", examples=examples)
     return snapshots
 
 
@@ -130,7 +132,7 @@ class _Known:
 
     def faults(
         self, own: Indices, counts: NDArray[np.float64], day: int
-    ) -> list[tuple[str, Flags]]:
+    ) -> list[tuple[Notice, Flags]]:
         """Those of a snapshot that lists these series, each with the groups that it spoils."""
         earlier = self.listed[self.reference[self.listed] >= self.reference[own].min()]
         if not len(earlier):
@@ -141,7 +143,7 @@ class _Known:
         included[own] = True
         omitted = earlier[~included[earlier]]
         if not len(omitted) and self._is_repeat(own, counts, day):
-            return [("snapshot-repeated", everyone)]
+            return [(_REPEATED, everyone)]
         lost = self._by_group(omitted, self.total[omitted])
         sure = (lost > MOST_WITHDRAWN) | (self.lists_zeros & (self._by_group(omitted) > 0))
         absent = self.absent = ~present & (sure | self.absent)
@@ -151,22 +153,22 @@ class _Known:
         omitted = omitted[present[self.group[omitted]]]
         beyond = omitted[self.reference[omitted] > latest[self.group[omitted]]]
         if self.total[beyond[self.reference[beyond] > latest.max()]].sum() > 2 * MOST_WITHDRAWN:
-            return [("snapshot-cut-short", everyone)]
+            return [(_CUT_SHORT, everyone)]
         short = self._by_group(beyond, self.total[beyond]) > 4 * MOST_WITHDRAWN
 
         if self.listed_cases:
             own, counts = np.append(own, omitted), np.append(counts, np.zeros(len(omitted)))
-        code, off = self._off_level(own, counts, present & ~short)
+        fault, off = self._off_level(own, counts, present & ~short)
         self.off_level = np.where(off, self.off_level + 1, np.where(present, 0, self.off_level))
         lasting = self.off_level > _LOW_IN_A_ROW
         self.off_level[lasting] = 0
         faults = {
-            "snapshot-lacks-group": absent,
-            "snapshot-cut-short": short,
-            code: off & ~lasting,
-            "snapshot-new-level": lasting,
+            _LACKS_GROUP: absent,
+            _CUT_SHORT: short,
+            fault: off & ~lasting,
+            _NEW_LEVEL: lasting,
         }
-        return [(code, groups) for code, groups in faults.items() if groups.any()]
+        return [(fault, groups) for fault, groups in faults.items() if groups.any()]
 
     def accept(self, own: Indices, counts: NDArray[np.float64], day: int, faulty: Flags) -> Flags:
         """Take in the sound groups, and say which of them have lowered nearly every date."""
@@ -204,7 +206,7 @@ class _Known:
 
     def _off_level(
         self, own: Indices, counts: NDArray[np.float64], judged: Flags
-    ) -> tuple[str, Flags]:
+    ) -> tuple[Notice, Flags]:
         """The groups whose counts fall, or double, on nearly every date."""
         compared = judged[self.group[own]] & (self.total[own] > 0)
         own, counts = own[compared], counts[compared]
@@ -212,23 +214,21 @@ class _Known:
         everyone = np.ones(self.groups, bool)
         doubled = counts == 2 * before
         if doubled.sum() >= max(5, 0.6 * len(own)) and before[doubled].sum() >= 5 * _SURE_CASES:
-            return "snapshot-doubled", everyone
+            return _DOUBLED, everyone
         if (counts < before).sum() < _FALL_OF_ALL.dates:
-            return "snapshot-falls", ~everyone
+            return _FALLS, ~everyone
         falls = _falls(group, before, counts, self.groups, _FALL_OF_A_GROUP)
         rest = ~falls[group]
         if not rest.any():
-            return "snapshot-falls", everyone
+            return _FALLS, everyone
         date = np.unique(self.reference[own[rest]], return_inverse=True)[1]
         sums = [np.bincount(date, each[rest]).astype(np.float64) for each in (before, counts)]
         if not _falls(np.zeros(len(sums[0]), np.intp), sums[0], sums[1], 1, _FALL_OF_ALL)[0]:
-            return "snapshot-falls", falls
+            return _FALLS, falls
         # One large group can pull the sum down.
         if 2 * (np.bincount(group, counts - before) < 0).sum() <= judged.sum():
-            return "snapshot-falls", falls | _falls(
-                group, before, counts, self.groups, _FALL_OF_ALL
-            )
-        return "snapshot-falls", everyone
+            return _FALLS, falls | _falls(group, before, counts, self.groups, _FALL_OF_ALL)
+        return _FALLS, everyone
 
 
 def _falls(
