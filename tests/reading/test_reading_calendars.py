@@ -232,3 +232,21 @@ def test_a_weekly_snapshot_a_day_early_or_late_keeps_its_delay(label):
     np.testing.assert_array_equal(shifted.counts, usual.counts)
     np.testing.assert_array_equal(shifted._cells, usual._cells)
     assert shifted.report_dates[-1] == days(on[-1] - 1)
+
+
+def test_hazards_formulas_know_the_step():
+    model = belated.Hazard(growth="~ 1 + quarter")
+    result = belated.nowcast(belated.read(table_by(QUARTERS), 3), model, draws=200, seed=1)
+    assert np.median(result.draws[0, 15]) == pytest.approx(80, rel=0.35)
+
+
+def test_quarters_add_up_to_years():
+    years = belated.nowcast(belated.read(table_by(QUARTERS), 3), draws=50).resample("year")
+    assert years.reference_dates.year.tolist() == [2016, 2017, 2018, 2019]
+    assert years.reported[0].tolist() == KNOWN.reshape(4, -1).sum(axis=1).tolist()
+
+
+def test_a_season_of_quarters():
+    result = belated.nowcast(belated.read(table_by(QUARTERS), 3), draws=50, seed=1)
+    total = belated.season(result, draws=50, seed=1).total().median
+    assert total == pytest.approx(COUNTS.sum(), rel=0.1)
