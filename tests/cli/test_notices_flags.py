@@ -46,7 +46,7 @@ def test_a_clean_run_passes_and_clears_the_table(run):
 )
 def test_the_readers_warning_counts_once_and_all_is_written(run, name, load):
     assert run(f"{NOWCAST} --max-delay 1 --strict --notices {name}") == 4
-    assert load(name)["code"].tolist() == ["max-delay-cuts"]
+    assert load(name)["code"].tolist() == ["cases-set-aside", "max-delay-cuts"]
     assert load(name)["group"].isna().all()
     assert len(pd.read_csv("out.csv")) == 32
     assert run(f"{NOWCAST} --max-delay 1 --notices {name}") == 0

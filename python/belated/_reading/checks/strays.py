@@ -59,7 +59,9 @@ class _Delays:
         delay = report - reference
         mended = (_swapped(report) - reference, report - _swapped(reference), delay - 365)
         ordinary = np.any([(each >= 0) & (each <= self.usual) for each in mended], axis=0)
-        return np.asarray(ordinary & (delay > self.far) & (not self.coarse))
+        # Where delays vary widely, chance makes many a swap look ordinary.
+        odd = delay > max(self.far, 2 * self.usual)
+        return np.asarray(ordinary & odd & (not self.coarse))
 
 
 def early_strays(pairs: Pairs, known: Flags) -> tuple[Flags, Days]:

@@ -74,7 +74,7 @@ def total_groups(
         codes, names = pd.factorize(groups[name])
         # Where only some strata are split further, only those can show a total.
         rest = groups.drop(columns=name)
-        strata = np.zeros(len(groups), np.intp)
+        strata: NDArray[np.integer] = np.zeros(len(groups), np.intp)
         if len(rest.columns):
             strata = rest.groupby(list(rest.columns), sort=False).ngroup().to_numpy(np.intp)
         split = (np.bincount(strata) > 1)[strata]
