@@ -103,6 +103,17 @@ def test_sound_snapshots_of_quiet_and_busy_systems_raise_no_alarm(daily):
         )
 
 
+def test_a_blank_in_the_first_snapshot_gets_a_warning():
+    table = TABLE.assign(cases=TABLE.cases.mask(TABLE.index == 0))
+    assert "1 blank count" in read_noting(table, 12, by="region")[1]["blank-counts"]
+
+
+@pytest.mark.parametrize("name", ["B", "b.", "\uff42"])
+def test_a_group_that_is_spelt_in_two_ways_gets_a_warning(name):
+    table = TABLE.assign(region=TABLE.region.mask(TABLE.index == len(TABLE) - 1, name))
+    assert "similar-groups" in read_noting(table, 12, by="region")[1]
+
+
 def test_an_archive_of_changes_may_lack_a_group():
     table = TABLE.sort_values(["region", "onset", "as_of"])
     changes = table[table.groupby(["region", "onset"]).cases.diff() != 0]

@@ -71,7 +71,8 @@ def _check_spelling(column: Column, levels: list[str]) -> None:
         )
     seen: dict[str, str] = {}
     for level in levels:
-        if (twin := seen.setdefault(level.casefold(), level)) != level:
+        key = unicodedata.normalize("NFKC", level).casefold().rstrip(".,;")
+        if (twin := seen.setdefault(key, level)) != level:
             table.warn(
                 "similar-groups",
                 f"{quote(twin)} and {quote(level)} in {quote(column.name)} are "

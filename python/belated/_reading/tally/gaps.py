@@ -80,6 +80,8 @@ def _blanks(
     # A wide table has no way but blanks to say that a report was skipped.
     told = listed | ~np.logical_or.accumulate(listed) | (records.written_reports is not None)
     named = leading | (inside & told[step.clip(0, timeline.dates - 1)])
+    # The first report counts whatever its delays, so its blanks matter beyond max_delay too.
+    named |= (timeline.status[pair] == CaseStatus.USED) & (step == listed.argmax())
     if named.any() and holds[-1]:
         records.record(
             "blank-counts",
