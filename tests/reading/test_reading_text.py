@@ -98,12 +98,18 @@ def test_ordinary_files_read_like_clean_ones(form, times):
         "{0:%a %b %d} 23:30:00 CET {0.year}",
         "{0:%Y-%m-%d}T23:59:59.999-08:00",
         "{0:%Y-%m-%d} 00:00:00 UTC",
+        "{0:%Y-%m-%d} 23:59:59",
         "{0:%G-W%V-%u}",
         "{0.year}年{0.month}月{0.day}日",
     ],
 )
 def test_dates_as_they_are_written(written, times):
     assert_reads_right(table_text(written.format, separator=";", times=times), times)
+
+
+@pytest.mark.parametrize("form", ["blank rows", "joined files", "footer"])
+def test_timestamps_in_large_files_with_stray_rows(form):
+    assert_reads_right(FORMS[form](table_text("{:%Y-%m-%d}T08:30:00".format, times=20)), 20)
 
 
 def test_serial_numbers_and_foreign_months():

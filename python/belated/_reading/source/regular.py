@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -14,6 +15,8 @@ from pyarrow import csv
 
 from ..table.table import Table
 from . import grid
+
+_TIMESTAMP = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d)?")
 
 
 def regular_table(
@@ -34,29 +37,30 @@ def regular_table(
     ]
     coded = pa.dictionary(pa.int32(), pa.string())
     types = {str(n): coded if repeats else pa.string() for n, repeats in enumerate(repetitive)}
-    try:
-        cells = csv.read_csv(
-            pa.BufferReader(pa.py_buffer(data).slice(begin)),
-            csv.ReadOptions(column_names=list(types), use_threads=False),
-            csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
-            csv.ConvertOptions(column_types=types, check_utf8=False),
-        )
-    except pa.ArrowInvalid:
-        return None
-    quoted = data.find(b'"', begin) >= 0
-    if quoted and cells.num_rows != data.count(b"\n", begin) + (not data.endswith(b"\n")):
-        return None
     probe = max(
         range(len(headers)),
         key=lambda n: (sum(bool(row[n].strip()) for row in sample), repetitive[n]),
     )
+    # Timestamps hardly repeat, and take far less room and time as numbers than as text.
+    timed = {
+        str(n): pa.timestamp("s")
+        for n in range(len(headers))
+        if n != probe and sample and all(_TIMESTAMP.fullmatch(row[n]) for row in sample)
+    }
+    body = pa.py_buffer(data).slice(begin)
+    cells = _split(body, separator, types | timed) if timed else None
+    if cells is None and (cells := _split(body, separator, types)) is None:
+        return None
+    quoted = data.find(b'"', begin) >= 0
+    if quoted and cells.num_rows != data.count(b"\n", begin) + (not data.endswith(b"\n")):
+        return None
     skipped = _rows_without_data(cells, headers, probe)
     lines = np.delete(np.arange(cells.num_rows), skipped) if len(skipped) else range(cells.num_rows)
 
     def load(position: int) -> pd.Series[Any]:
         column = cells.column(position)
         column = column if isinstance(lines, range) else column.take(lines)
-        if repetitive[position]:
+        if not pa.types.is_string(column.type):
             values: pd.Series[Any] = column.to_pandas(use_threads=False)
             return values
         return pd.Series(pd.arrays.ArrowExtensionArray(column))
@@ -64,6 +68,18 @@ def regular_table(
     return Table(
         name, headers, len(lines), load, lambda row: (name, f"line {first_line + lines[row]:,}")
     )
+
+
+def _split(body: pa.Buffer, separator: str, types: dict[str, Any]) -> pa.Table | None:
+    try:
+        return csv.read_csv(
+            pa.BufferReader(body),
+            csv.ReadOptions(column_names=list(types), use_threads=False),
+            csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
+            csv.ConvertOptions(column_types=types, check_utf8=False, null_values=["", "NA"]),
+        )
+    except pa.ArrowInvalid:
+        return None
 
 
 def _rows_without_data(cells: pa.Table, headers: list[str], probe: int) -> NDArray[np.intp]:
@@ -85,7 +101,8 @@ def _rows_without_data(cells: pa.Table, headers: list[str], probe: int) -> NDArr
         return rows
     blank, repeated = np.ones((2, len(rows)), bool)
     for position, header in enumerate(headers):
-        text = pc.utf8_trim(cells.column(position).take(rows).cast(pa.string()), " \t\xa0\ufeff")
+        text = cells.column(position).take(rows).cast(pa.string()).fill_null("")
+        text = pc.utf8_trim(text, " \t\xa0\ufeff")
         empty = pc.equal(text, "")
         blank &= (pc.or_(empty, pc.starts_with(text, "# ")) if position == 0 else empty).to_numpy()
         repeated &= pc.equal(text, header).to_numpy()
