@@ -8,6 +8,8 @@ import pytest
 
 import belated
 from belated import DataError
+from belated._engine.run import reduced_nowcast
+from belated._results.summaries import Reduction
 from support.reading import (
     FIRST,
     as_file,
@@ -232,6 +234,13 @@ def test_a_group_that_is_the_total_counts_once_in_a_sum(name):
     assert len(triangle.groups) == 3
     total = belated.nowcast(triangle, belated.ChainLadder(), draws=20, seed=1).total()
     assert total.reported[0].tolist() == by_onset(cases, triangle)
+    assert total.draws[0, 0].tolist() == [by_onset(cases, triangle)[0]] * 20
+
+
+def test_so_it_does_where_groups_are_fitted_in_batches():
+    cases = line_list(dates=20, daily=300, regions=[f"r{number}" for number in range(70)])
+    triangle = read_quietly(with_total(increments(cases), "whole"), 19, by="region")
+    total = reduced_nowcast(Reduction(total=True), triangle, belated.ChainLadder(), 20, 1, 1)
     assert total.draws[0, 0].tolist() == [by_onset(cases, triangle)[0]] * 20
 
 

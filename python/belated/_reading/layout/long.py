@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from ..._data.date_text import last_days
 from ..._data.steps import STEPS, Step
-from ..checks import repeats
+from ..checks import exports
 from ..checks.codes import check_codes
+from ..checks.identifiers import first_listings
 from ..checks.totals import rows_counted_once
 from ..options import Options, option
 from ..periods import after_delays, spacing
@@ -66,17 +67,17 @@ def long_records(prepared: Prepared) -> Records:
             versions = times_of_day(report)
         listed_cases = count is None or source.additive
         if versions is not None:
-            records = records.where(repeats.latest_versions(records, versions, listed_cases))
+            records = records.where(exports.latest_versions(records, versions, listed_cases))
         if count is None:
-            records = records.where(repeats.first_listings(records, others, within_report=True))
+            records = records.where(first_listings(records, others, within_report=True))
         return differenced(records, count, others, by_files or listed_cases, source.additive)
-    records = records.where(repeats.latest_export(records, others, options.dayfirst))
+    records = records.where(exports.latest_export(records, others, options.dayfirst))
     if count is None:
-        records = records.where(repeats.first_listings(records, others, within_report=False))
+        records = records.where(first_listings(records, others, within_report=False))
     if records.table_rows is None:
         if table.parts is not None and not by_files:
-            repeats.check_overlap(records, table.parts)
-        repeats.check_restart(records, table.columns)
+            exports.check_overlap(records, table.parts)
+        exports.check_restart(records, table.columns)
     if count is not None:
         records = records.where(rows_counted_once(records, others))
     if options.cumulative is None and (count or (report and columns.is_snapshot_name(report))):
@@ -152,7 +153,7 @@ def _is_cumulative(records: Records, count: Column | None, report: Column) -> bo
     named_so = columns.is_snapshot_name(report)
     if count is not None and (named_so or columns.is_cumulative_name(count)):
         return named_so or "new" not in count.words
-    if (count is not None and "new" in count.words) or not repeats.are_snapshots(records, named_so):
+    if (count is not None and "new" in count.words) or not exports.are_snapshots(records, named_so):
         return False
     records.notes.append(
         "Each report lists the earlier cases again, so the reports were read as snapshots. "
