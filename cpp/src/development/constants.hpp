@@ -18,6 +18,8 @@ struct LadderConstants {
   double batch_ratio = 2.5;     // Fixed.
   double batch_deviations = 2;  // Fixed.
   double batch_history = 4;     // Fixed.
+  // Within this many steps of the first report, a batch is no cause for a warning.
+  ByStep start_up = {14, 6};  // Fixed.
   // The surprise is the variance of the log of a date's late reports over the expected ones.
   double surprise_half_life = 11;
   double untested_surprise = 0.3;

@@ -49,9 +49,9 @@ void Development::advance() {
   const double usual =
       std::sqrt(surprise() + constants_.poisson_slack / (reports.expected_late + 1));
   const double weight =
-      release == Release::batch ? 0 : 1 / std::max(error / (constants_.date_limit * usual), 1.0);
+      is_batch(release) ? 0 : 1 / std::max(error / (constants_.date_limit * usual), 1.0);
   if (!silent(report)) note_surprise(reports);
-  if (release == Release::batch) ratios_.forget_pace();
+  if (is_batch(release)) ratios_.forget_pace();
   ratios_.age();
   for (Index delay = 0; delay <= std::min(triangle_.max_delay(), report); ++delay) {
     take_in(report, delay, weight);
@@ -94,8 +94,10 @@ Release Development::judge(const Totals& reports, Index report) const {
                      std::log(ratio) > constants_.batch_deviations * std::sqrt(surprise()) &&
                      reports.late - reports.expected_late >= constants_.many_reports &&
                      static_cast<double>(history_) >= constants_.batch_history &&
-                     releases_.back() != Release::batch;
-  return batch ? Release::batch : Release::ordinary;
+                     !is_batch(releases_.back());
+  if (!batch) return Release::ordinary;
+  return static_cast<double>(history_) < constants_.start_up(step) ? Release::backlog
+                                                                   : Release::batch;
 }
 
 // How far a date's late reports have lately strayed from what was expected the step before: a

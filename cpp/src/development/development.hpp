@@ -10,13 +10,18 @@ namespace belated {
 // What came out on one report date.
 enum class Release {
   ordinary,
-  closed,  // Nothing, as on the same weekday before.
-  missed,  // Nothing or next to it, against the pattern. Its cases come with the next release.
-  batch,   // Far more late reports than expected.
+  closed,   // Nothing, as on the same weekday before.
+  missed,   // Nothing or next to it, against the pattern. Its cases come with the next release.
+  batch,    // Far more late reports than expected.
+  backlog,  // A batch while reporting is starting up, which is nothing unusual.
 };
 
 inline bool is_silent(Release release) {
   return release == Release::closed || release == Release::missed;
+}
+
+inline bool is_batch(Release release) {
+  return release == Release::batch || release == Release::backlog;
 }
 
 // Takes in a triangle one report date at a time, and projects the reports to come after each. So

@@ -84,7 +84,7 @@ Table<Cell> cells_to_learn_from(const Triangle& triangle, const std::vector<Rele
         for (const Index held : waiting) cells(date, held) = Cell::pending;
         break;
       } else if (kind != Release::closed && cell != Cell::closed &&
-                 (kind == Release::batch || !waiting.empty())) {
+                 (is_batch(kind) || !waiting.empty())) {
         cell = Cell::masked;
         waiting.clear();
       }
