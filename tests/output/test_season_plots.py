@@ -54,3 +54,39 @@ def test_dated_seasons_are_drawn_by_date():
     season = belated.season(dates, wave(26), draws=300, seed=1)
     onset = labelled(season.plot())["Onset"].get_xdata()[0]
     assert onset == mdates.date2num(season.onset().median)
+
+
+@pytest.mark.filterwarnings("ignore::belated.BelatedWarning")
+def test_the_latest_season_lies_over_the_earlier_ones():
+    dates = pd.date_range("2020-07-02", periods=184, freq="7D")
+    counts = np.r_[wave(24), wave(30), wave(26), wave(27)[:28]]
+    season = belated.season(dates, counts, split=True, above="baseline", draws=300, seed=1)
+    curves, timings = season.plot("seasons")
+    peaks = season.peak_time().median
+    for years, name in enumerate(["2023/24", "2022/23", "2021/22", "2020/21"]):
+        x, y = labelled(curves)[name].get_data()
+        assert x[y.argmax()] - 365.25 * years == pytest.approx(mdates.date2num(peaks[name]), abs=4)
+    assert [label.get_text() for label in timings.get_yticklabels()] == list(peaks.index[::-1])
+    assert timings.get_yticks().tolist() == [3, 2, 1, 0]
+    onset = mdates.date2num(season.onset().median["2023/24"])
+    assert timings.containers[-1][0].get_x() == pytest.approx(onset, abs=0.5)
+    assert labelled(timings)["Not over"].get_ydata() == [3]
+
+
+def test_seasons_need_a_split(season):
+    with pytest.raises(ValueError, match="give split=True"):
+        season.plot("seasons")
+
+
+@pytest.mark.filterwarnings("ignore::belated.BelatedWarning")
+@pytest.mark.parametrize("kind", ["curve", "cumulative", "draws", "outcomes"])
+@pytest.mark.parametrize("times", [WEEKS, pd.date_range("2024-01-04", periods=52, freq="7D")])
+def test_an_offset_that_has_not_come_is_not_drawn(kind, times):
+    season = belated.season(times, wave(26), start=times[9], end=times[27], above=30, draws=100)
+    ax = season.plot(kind)
+    ax.figure.canvas.draw()
+    marks = labelled(ax)
+    assert "Onset" in marks
+    assert "Offset" not in marks
+    if kind == "curve":
+        np.testing.assert_array_equal(marks["Observed"].get_ydata(), wave(26)[9:28])

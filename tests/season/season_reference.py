@@ -15,6 +15,15 @@ def winter(times, centre=1.0, period=52.0):
     return 20 * np.exp(2.5 * np.cos(2 * np.pi * (times - centre) / period))
 
 
+def waves(times, centres, heights, width=4.0, floor=0.0):
+    pairs = zip(centres, heights, strict=True)
+    return floor + sum(bell(times, centre, width, height) for centre, height in pairs)
+
+
+def codes(season):
+    return [each.code for each in season.warnings]
+
+
 def counts_of(means, seed=0, theta=None):
     rng = np.random.default_rng(seed)
     return rng.poisson(means if theta is None else rng.gamma(theta, means / theta))

@@ -6,7 +6,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from season_reference import WEEKS, bell, counts_of
+from season_reference import WEEKS, bell, counts_of, waves
 
 import belated
 from belated._cli import main
@@ -104,10 +104,118 @@ def test_nowcast(run):
         (NUMBERED.assign(cases=0), [], "All 52 counts are 0"),
         (NUMBERED.assign(cases=["x", *COUNTS[1:]]), [], '"x" on line 2'),
         (NUMBERED, ["--count=case"], 'Did you mean "cases"'),
-        (DATED.assign(other_date=DATES), [], "Say which with --time"),
+        (DATED.assign(other_date=DATES, third_date=DATES), [], "Say which with --time"),
         (pd.DataFrame({"date": DATES, "a": COUNTS, "b": COUNTS}), [], "Say which with --count"),
         (NUMBERED, ["--period=year"], "a year of week numbers is 52"),
     ],
 )
 def test_faults_end_as_one_message(run, table, flags, message):
     assert message in run(table, *flags, status=1)[1]
+
+
+def test_seasons_in_one_table_and_one_picture(run, tmp_path):
+    dates = pd.date_range("2021-01-07", periods=156, freq="7D")
+    years = pd.DataFrame({"date": dates, "cases": np.tile(COUNTS, 3)})
+    table, _ = run(years, "--split", "--above=100")
+    assert table.groupby("season").size().to_dict() == {2021: 8, 2022: 8, 2023: 8}
+    out, _ = run(years, "--split", "--above=100", "-o", str(tmp_path / "s.png"), form="table")
+    header, *rows = (line.split() for line in out.splitlines())
+    onsets = table["median"][table.outcome == "onset"].tolist()
+    assert [row[header.index("onset")] for row in rows] == onsets
+    assert (tmp_path / "s.png").stat().st_size > 10_000
+    assert (
+        "needs --split" in run(years, "--plot=seasons", "-o", str(tmp_path / "s.png"), status=2)[1]
+    )
+
+
+def test_a_crossing_that_was_not_seen_is_left_empty(run):
+    table, err = run(NUMBERED[:28], "--above=100")
+    assert table["median"].isna().tolist() == [False, True, True, False, False, False]
+    assert "still above 100" in err
+
+
+def test_a_nowcast_says_where_its_wave_began(run):
+    days = np.arange(130)
+    cases = belated.simulate(130, cases=waves(days, [30, 145], [300, 150], 15, 3), seed=1)
+    table, err = run(cases, "--nowcast", "--now=2024-05-09", "--max-delay=21", "--draws=300")
+    rows = table.set_index("outcome")
+    assert "2024-03-10" < rows["median"]["start"] < "2024-04-10"
+    assert f"taken to begin at {rows['median']['start']}" in err
+
+
+EARLY = COUNTS // 2
+WIDE = pd.DataFrame({"date": DATES, "delay_0": EARLY, "delay_1": COUNTS - EARLY, "delay_2": 0})
+LATER = DATES + pd.Timedelta(weeks=1)
+SNAPSHOTS = pd.concat(
+    [
+        DATED[: week + 1].assign(as_of=DATES[week], cases=[*COUNTS[:week], EARLY[week]])
+        for week in range(52)
+    ]
+)
+INCREMENTS = pd.concat(
+    [
+        DATED.assign(report_date=DATES, cases=EARLY),
+        DATED.assign(report_date=LATER, cases=COUNTS - EARLY)[:-1],
+    ]
+)
+
+
+@pytest.mark.parametrize(
+    ("table", "flags"),
+    [(WIDE, []), (SNAPSHOTS, []), (INCREMENTS, []), (INCREMENTS, ["--report=report_date"])],
+    ids=["wide", "snapshots", "increments", "report named"],
+)
+def test_a_triangle_in_any_shape_gives_the_season_of_its_totals(run, table, flags):
+    pd.testing.assert_frame_equal(run(table, *flags)[0], run(DATED)[0])
+
+
+def test_snapshots_in_several_files_and_a_triangle_on_standard_input(
+    run, tmp_path, capsys, monkeypatch
+):
+    expected, _ = run(DATED)
+    files = [tmp_path / f"cases_{date:%Y-%m-%d}.csv" for date in DATES[-3:]]
+    for weeks, file in enumerate(files, 50):
+        DATED[:weeks].to_csv(file, index=False)
+    monkeypatch.setattr(
+        "sys.stdin", io.TextIOWrapper(io.BytesIO(WIDE.to_csv(index=False).encode()))
+    )
+    for sources in (map(str, files), ["-"]):
+        with pytest.raises(SystemExit):
+            main(["season", *sources, "--seed=1", "--format=csv"])
+        pd.testing.assert_frame_equal(pd.read_csv(io.StringIO(capsys.readouterr().out)), expected)
+
+
+def test_snapshots_under_an_unknown_header_are_not_tallied_silently(run):
+    table = SNAPSHOTS.rename(columns={"cases": "admitted", "as_of": "report_date"})
+    assert '"admitted" could hold counts' in run(table, status=1)[1]
+
+
+def test_very_late_reports_count_too(run):
+    late = pd.DataFrame({"date": DATES[25:26], "report_date": DATES[50], "cases": 9})
+    expected = DATED.assign(cases=COUNTS + 9 * (WEEKS == 26))
+    pd.testing.assert_frame_equal(run(pd.concat([INCREMENTS, late]))[0], run(expected)[0])
+
+
+def test_counts_that_are_still_coming_in_are_warned_of(run):
+    now = f"--now={DATES[25]:%Y-%m-%d}"
+    assert f"from {DATES[25]:%Y-%m-%d} on are still being reported" in run(SNAPSHOTS, now)[1]
+    assert "still being reported" not in run(SNAPSHOTS, now, f"--end={DATES[24]:%Y-%m-%d}")[1]
+
+
+@pytest.mark.filterwarnings("ignore::belated.BelatedWarning")
+def test_the_dates_before_a_group_joined_are_no_zeros():
+    triangle = belated.read(pd.concat([WIDE.assign(g="a"), WIDE[20:].assign(g="b")]), by="g")
+    for data in (triangle, belated.nowcast(triangle, belated.ChainLadder(), draws=20, seed=1)):
+        seen = belated.season(data, draws=50).observed
+        assert seen.groupby("g")["time"].min().tolist() == [DATES[0], DATES[20]]
+
+
+def test_sari_in_germany(shared, capsys):
+    file = str(shared / "data/sari_de_wide.csv")
+    with pytest.raises(SystemExit) as stopped:
+        main(["season", file, "--by=age_group", "--split", "--draws=200", "--format=csv"])
+    table = pd.read_csv(io.StringIO(capsys.readouterr().out))
+    assert stopped.value.code == 0
+    assert set(table.season) == {"2022/23", "2023/24", "2024/25", "2025/26"}
+    peaks = table.query("season == '2024/25' and outcome == 'peak_time'")["median"]
+    assert peaks.str.startswith("2025-02").tolist() == [True] * 7

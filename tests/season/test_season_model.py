@@ -10,7 +10,8 @@ from season_reference import WEEKS, DenseModel, bell, counts_of, winter
 
 import belated
 
-pytestmark = pytest.mark.filterwarnings("error")
+# These counts have a baseline, which is rightly warned of.
+pytestmark = pytest.mark.filterwarnings("error", "ignore:Cases never die down")
 COUNTS = counts_of(bell(WEEKS, floor=5))
 
 

@@ -8,27 +8,24 @@ import click
 
 import belated
 
-from .notices import gather
-from .output import SHARE, Output, output_options
-from .reading import read_triangle, reading_flags, take_stated
-
-_READING = (
-    *("--count", "--no-count", "--cumulative/--increments", "--by", "--step", "--week-start"),
-    *("--dayfirst/--monthfirst", "--decimal", "--encoding", "--sheet"),
-    *("--report", "--max-delay", "--now"),
-)
+from .output import SHARE, Output, output_options, refuse_unused
+from .reading import reading_flags, take_stated
+from .season_input import READING, as_reported, read_nowcast
 
 
 @click.command(context_settings={"show_default": True})
-@click.argument("file")
-@click.option("--time", metavar="COLUMN", help="The dates, or numbers such as weeks.")
-@reading_flags(*_READING)
+@click.argument("files", metavar="FILE...", nargs=-1, required=True)
+@click.option(
+    "--time", "--reference", metavar="COLUMN", help="The dates, or numbers such as weeks."
+)
+@reading_flags(*READING)
 @click.option("--exposure", metavar="COLUMN", help="The population or tests behind each count.")
 @click.option("--zeros", is_flag=True, help="A time without a row had no cases; else it is a gap.")
 @click.option("--nowcast", is_flag=True, help="Allow for late reports, and ask if it has peaked.")
 @click.option("--period", metavar="LENGTH", help='Fold the times on a cycle: a number, or "year".')
 @click.option("--start", metavar="TIME", help="Where the season starts.")
 @click.option("--end", metavar="TIME", help="Where it ends.")
+@click.option("--split", is_flag=True, help="Cut the series at its troughs, into seasons.")
 @click.option("--basis-size", type=int, help="The number of B-splines.")
 @click.option("--degree", default=3, help="That of the splines.")
 @click.option("--penalty-order", type=int, help="That of the differences: 2, or 3 for --nowcast.")
@@ -40,6 +37,11 @@ _READING = (
 @click.option("--weekday/--no-weekday", default=None, help="Allow for the day of the week.")
 @click.option("--onset", type=SHARE, default=0.025, help="The share of the cases before onset.")
 @click.option("--offset", type=SHARE, default=0.975, help="The share before offset.")
+@click.option(
+    "--above",
+    metavar="LEVEL",
+    help='Time onset and offset by a level instead: cases a step, or "baseline".',
+)
 @click.option(
     "--window",
     "windows",
@@ -58,9 +60,9 @@ _READING = (
 @click.option("--draws", default=5000, help="The number of sampled curves.")
 @click.option("--seed", type=int, help="Makes the result repeatable.")
 @click.option("--threads", type=int, help="How many groups to fit at once.")
-@output_options("curve", "cumulative", "draws", "outcomes")
+@output_options("curve", "cumulative", "draws", "outcomes", "seasons")
 def season(
-    file: str,
+    files: tuple[str, ...],
     onset: float,
     offset: float,
     windows: tuple[tuple[str, str], ...],
@@ -71,14 +73,15 @@ def season(
 ) -> None:
     """Estimate a season's onset, peak and offset, with intervals.
 
-    FILE holds counts by date or week number, or a line list, which --step tallies.
-    --report, --max-delay and --now are for --nowcast.
+    FILE holds counts by date or week number, a line list, which --step tallies, or
+    anything else that `belated nowcast` reads.
 
     \b
     Examples:
       belated season weekly.csv
       belated season weekly.csv -o season.png
       belated season years.csv --period year --start 2024-07-01 --by region
+      belated season years.csv --split --above baseline -o seasons.png
       belated season weekly.csv --window 20 44 --window 18 42 --best-start 24
       belated season cases.csv --nowcast
     """
@@ -88,8 +91,9 @@ def season(
         raise click.UsageError(
             "--curve replaces the outcomes: leave out --window and --best-start."
         )
+    refuse_unused(options["split"], "--split", **{"plot seasons": output.kind == "seasons"})
     unfinished = options["nowcast"]
-    result = _fit(file, **options)
+    result = _fit(files, **options)
     if curve == "counts":
         table = result.curve()
     elif curve:
@@ -98,31 +102,31 @@ def season(
         pairs = [(_value(start), _value(end)) for start, end in windows]
         table = outcome_table(result, onset, offset, pairs, _value(best_start), unfinished)
     kind = "cumulative" if curve in ("cumulative", "relative") else "curve"
+    if options["split"] and not curve:
+        kind = "seasons"
+        if output.form == "table" or not (output.form or output.path):
+            click.echo("These are medians. --format csv gives their intervals too.", err=True)
     output.picture(result.plot, kind, onset=onset, offset=offset)
     output.finish(for_files(table, result), brief(table, result), result)
 
 
 def _fit(
-    file: str, time: str | None, exposure: str | None, zeros: bool, nowcast: bool, **options: Any
+    files: tuple[str, ...],
+    time: str | None,
+    exposure: str | None,
+    zeros: bool,
+    nowcast: bool,
+    **options: Any,
 ) -> belated.Season:
-    from .._season.files import read_counted
-
-    reading = {"reference": time, **take_stated(options, _READING)}
-    for name in ("period", "start", "end", "smoothing"):
+    reading = {"reference": time, **take_stated(options, READING)}
+    for name in ("period", "start", "end", "smoothing", "above"):
         options[name] = _value(options[name])
-    if nowcast:
-        if exposure:
-            raise click.UsageError("--nowcast takes no --exposure.")
-        triangle = read_triangle([file], reading)
-        click.echo(repr(triangle), err=True)
-        result = belated.nowcast(triangle, seed=options["seed"], threads=options["threads"])
-        gather(result.warnings)
-        return belated.season(result, **options)
-    if reading.keys() & {"report", "max_delay", "now"}:
-        raise click.UsageError("--report, --max-delay and --now need --nowcast.")
-    data, note = read_counted(file, exposure, zeros, **reading)
-    click.echo(note, err=True)
-    return belated.season(**data, **options)
+    if not nowcast:
+        return belated.season(**as_reported(files, exposure, zeros, reading), **options)
+    if exposure:
+        raise click.UsageError("--nowcast takes no --exposure.")
+    result = read_nowcast(files, reading, options["seed"], options["threads"])
+    return belated.season(result, **options)
 
 
 def _value(text: str | None) -> Any:

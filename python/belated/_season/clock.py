@@ -64,12 +64,15 @@ class Clock:
     def exact(self, numbers: Floats) -> NDArray[Any]:
         if not self.dates:
             return numbers
+        numbers = np.where(np.isinf(numbers), np.nan, numbers)
         return np.round(numbers * _SECONDS).astype("m8[s]").view("M8[s]").astype(_DATE_TYPE)
 
     def rounded(self, numbers: Floats) -> NDArray[Any]:
         return self.exact(np.floor(numbers + 0.5) if self.whole_days else numbers)
 
     def text(self, number: float) -> str:
+        if np.isinf(number):
+            return "unknown"
         if not self.dates or np.isnan(number):
             return f"{number:.2f}".rstrip("0").rstrip(".")
         stamp = pd.Timestamp(self.rounded(np.array([number]))[0])

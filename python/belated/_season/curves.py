@@ -1,8 +1,8 @@
 """The sampled curves of every group, and how an outcome is measured on them."""
 
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -34,6 +34,8 @@ class SampledCurves(HoldsWarnings):
     """The reason for each group that has no curves. Its outcomes are NaN."""
     _tabulated: list[core.Curves] = field(default_factory=list)
     """The curves of a single group, once needed. Those of many are prepared on each call."""
+    _split: bool = False
+    """The last column of the groups names the seasons into which each series was cut."""
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "_tabulated": []}
@@ -48,6 +50,11 @@ class SampledCurves(HoldsWarnings):
                 self._tabulated[:] = curves
             for (group, part), each in zip(batch, curves, strict=True):
                 yield group, part, each
+
+    def _with_earlier_waves(self) -> Self:
+        """For questions about a given time, which may lie before the current wave."""
+        parts = [part and part.with_earlier_waves() for part in self._parts]
+        return self if parts == list(self._parts) else replace(self, _parts=parts, _tabulated=[])
 
     def _measure(self, measure: Measure) -> Floats:
         """Group x whatever the measure gives; NaN for the groups that failed."""

@@ -1,13 +1,26 @@
 """What the reader of a group's outcomes should know about its fit."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import compress
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._base.notices import Notice
-from .clock import YEAR, Clock
+from .._core import season as core
+from .baseline import find_baseline
+from .clock import YEAR, Clock, Floats
+from .fitting import tabulate
 from .options import Settings
 from .part import Part
+from .timing import SHARES, crossings
+from .waves import wave_notices
+
+_ECHO = 0.5
+"""An onset that moves by this many days for each day that the start moves says little else."""
+_ECHO_ADVICE = 'Give above="baseline" (--above baseline), or a level of cases.'
+_FEW_CURVES = 0.025
+"""A smaller share of the curves does not reach the limits of a 95% interval."""
 
 
 def doubts(part: Part, settings: Settings, clock: Clock) -> Iterator[Notice]:
@@ -45,16 +58,42 @@ def doubts(part: Part, settings: Settings, clock: Clock) -> Iterator[Notice]:
             f"Some times, such as {clock.text(times[repeats[0]])}, have several counts, and the "
             "curve estimates their mean. Add them up first, or give by, if they are of groups.",
         )
-    if part.series.uncertain is not None:
-        return  # A nowcast is expected to stop in mid-season.
+    if part.unfinished:
+        yield from wave_notices(part, clock, "The outcomes are those of")
     if part.period is None and clock.dates and part.end - part.start > 1.75 * YEAR:
         yield Notice(
             "several-seasons",
             f"The outcomes take {part.span_text(clock)} as one season. For the usual season, give "
-            'period="year" (--period year); for one of them, give start and end.',
+            'period="year" (--period year); for each year, that and split=True (--split); for one '
+            "season, start and end.",
         )
-    elif settings.end is None:
-        yield from _cut_in_season(part, settings, clock)
+    else:
+        yield from _edge_doubts(part, settings, clock)
+    if part.above is not None:
+        yield from _level_doubts(part, clock)
+
+
+def with_one_echo(notices: Sequence[Notice], seasons: int) -> list[Notice]:
+    """An endemic baseline is a trait of the disease, so it is not repeated for every year."""
+    others = [each for each in notices if each.code != "endemic-baseline"]
+    if (count := len(notices) - len(others)) < 2:
+        return list(notices)
+    message = (
+        f"In {count:,} of {seasons:,} seasons cases never die down, so by shares of the cases the "
+        f"onset or offset would merely follow the season's start or end. {_ECHO_ADVICE}"
+    )
+    return [Notice("endemic-baseline", message), *others]
+
+
+def still_reporting(parts: Iterable[Part], since: float | None, clock: Clock) -> Iterator[Notice]:
+    if since is not None and any(
+        part.series.between(since, part.end).counts.any() for part in parts if since < part.end
+    ):
+        yield Notice(
+            "incomplete-counts",
+            f"The counts from {clock.text(since)} on are still being reported, so the curve falls "
+            "too soon there. Give a nowcast (--nowcast), or an earlier end.",
+        )
 
 
 def _wide_gap(part: Part) -> tuple[float, float] | None:
@@ -66,26 +105,63 @@ def _wide_gap(part: Part) -> tuple[float, float] | None:
     return (first, last) if last - first > max((part.end - part.start) / 3, 2 * part.step) else None
 
 
-def _cut_in_season(part: Part, settings: Settings, clock: Clock) -> Iterator[Notice]:
-    curve = part.fit.central_curve(part.start, part.end, part.step)
+def _edge_doubts(part: Part, settings: Settings, clock: Clock) -> Iterator[Notice]:
+    curve = part.central_curve()
     times = curve.times()[::4]
     heights = curve.heights(times)[:, 0]
     low, high = heights.min(), heights.max()
-    if high < 2 * low:
+    cut = (heights[[0, -1]] > low + 0.25 * (high - low)) & (high >= 2 * low)
+    cut &= ~np.array(part.troughs) & (settings.end is None and not part.unfinished)
+    cut[0] &= settings.start is None
+    if part.period is not None and cut[0]:
+        yield Notice(
+            "cut-in-season",
+            f"The cycle starts in mid-season, at {clock.text(part.start + clock.half_day)}, so "
+            "onset and offset merely reflect that cut. The curve is lowest at "
+            f"{clock.text(times[heights.argmin()])}: give that as start.",
+        )
         return
-    first, last = heights[[0, -1]] > low + 0.25 * (high - low)
-    if part.period is not None:
-        if first and settings.start is None:
-            yield Notice(
-                "cut-in-season",
-                f"The cycle starts in mid-season, at {clock.text(part.start + clock.half_day)}, so "
-                "onset and offset merely reflect that cut. The curve is lowest at "
-                f"{clock.text(times[heights.argmin()])}: give that as start.",
-            )
-    elif last or (first and settings.start is None):
-        edge = "begin and end" if first and last else "end" if last else "begin"
+    if part.period is None and cut.any():
+        edge = "begin and end" if cut.all() else "end" if cut[1] else "begin"
         yield Notice(
             "partial-season",
             f"The counts {edge} in mid-season, so onset, offset, duration and total describe only "
             "the part of the season that they cover.",
+        )
+    if part.above is None:
+        explained = (cut & (part.period is None)) | [False, part.unfinished]
+        yield from _echoes(curve, heights[[0, -1]], explained)
+
+
+def _echoes(curve: core.Curves, edges: Floats, explained: NDArray[np.bool_]) -> Iterator[Notice]:
+    """Moving an edge by a day moves the time of a share by the ratio of the heights at the two."""
+    times = np.concatenate([curve.time_of_share(share) for share in SHARES.values()])
+    echoes = (edges > _ECHO * curve.heights(times)[:, 0]) & ~explained
+    if echoes.any():
+        outcomes = " and ".join(compress(SHARES, echoes))
+        limits = " and ".join(compress(("start", "end"), echoes))
+        yield Notice(
+            "endemic-baseline",
+            f"Cases never die down, so by shares of the cases the {outcomes} would merely follow "
+            f"the season's {limits}. {_ECHO_ADVICE}",
+        )
+
+
+def _level_doubts(part: Part, clock: Clock) -> Iterator[Notice]:
+    onset, offset = crossings(part, tabulate([part], 1)[0], clock)
+    level = "the level" if isinstance(part.above, str) else f"{part.above:g}"
+    never = onset == np.inf
+    faults = {
+        f"never reach {level}, and so have no onset or offset": never,
+        f"are above {level} from the start, and so have no onset": onset == -np.inf,
+        f"are still above {level} at the end, and so have no offset": np.isinf(offset) & ~never,
+    }
+    for fault, curves in faults.items():
+        if curves.mean() >= _FEW_CURVES:
+            yield Notice("level-not-crossed", f"{curves.mean():.0%} of the curves {fault}.")
+    if part.above == "baseline" and not find_baseline(part, clock).seen:
+        yield Notice(
+            "no-baseline",
+            "The counts never level off, so their lowest point may lie well above the baseline. "
+            "Give counts from before the season too, or a number as above.",
         )

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
@@ -50,7 +51,8 @@ class Estimate:
     @property
     def mean(self) -> Any:
         """For an outcome that is true or false, its probability."""
-        return by_group(self._groups, self._shown(self._values.mean(axis=1)), "mean")
+        with np.errstate(invalid="ignore"):  # Times may be infinite in both directions.
+            return by_group(self._groups, self._shown(self._values.mean(axis=1)), "mean")
 
     def summary(self, level: float | None = None) -> pd.DataFrame:
         """A row for each group: the median, and the limits of a central interval."""
@@ -92,4 +94,6 @@ def by_group(groups: pd.DataFrame, values: NDArray[Any], name: str) -> Any:
 
 
 def number_text(number: float) -> str:
+    if np.isinf(number):
+        return "unknown"
     return f"{number:,.0f}" if 1000 <= abs(number) < 1e15 else f"{number:.4g}"

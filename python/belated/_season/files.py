@@ -12,6 +12,7 @@ import pandas as pd
 
 from .._base.notices import warn
 from .._data.steps import STEP_DAYS, STEP_MONTHS, check_weekday, first_days, period_numbers
+from .._reading.layout.wide import find_layout
 from .._reading.options import Options
 from .._reading.source.opening import open_table
 from .._reading.table import columns as roles
@@ -26,10 +27,15 @@ _TIME = re.compile(
     r"t|(epi|iso|mmwr|calendar)?(time|week|wk|day|month)(no|number|ofyear)?|[ck]w|woche"
 )
 _MOST_CELLS = 50_000_000
+_FEWEST_CELLS = 100
+
+
+class HasReportsError(Exception):
+    """The table gives each count by its report date or delay, which is for `read` to add up."""
 
 
 def read_counted(
-    file: str, exposure: str | None, zeros: bool, **given: Any
+    file: Any, exposure: str | None, zeros: bool, **given: Any
 ) -> tuple[dict[str, Any], str]:
     """The data as keywords of `season`, and a note on how they were read.
 
@@ -40,6 +46,8 @@ def read_counted(
     if "week_start" in given:
         given["week_start"] = check_weekday("--week-start", given["week_start"])
     options = Options(**given)
+    if exposure is None and find_layout(table, options):
+        raise HasReportsError
     by = [table.column(name) for name in options.by]
     exposures = None if exposure is None else table.column(exposure)
     taken = [*by, *filter(None, [exposures])]
@@ -50,6 +58,8 @@ def read_counted(
     rows = pd.DataFrame({"group": codes, "time": times})
     if count is None and options.count is None:
         count = _unnamed_count(table, rows, [*taken, time])
+    if exposure is None and _by_report(table, rows, [*taken, time], count is not None):
+        raise HasReportsError
     rows["count"] = 1.0 if count is None else read_counts([count], options.decimal)[0]
     if exposures is not None:
         rows["exposure"] = read_numbers([exposures], options.decimal)[0]
@@ -123,6 +133,19 @@ def _unnamed_count(table: Table, rows: pd.DataFrame, taken: list[Column]) -> Col
             "Say which with --count, or give --no-count if each row is one case."
         )
     return found[0] if found else None
+
+
+def _by_report(table: Table, rows: pd.DataFrame, taken: list[Column], counted: bool) -> bool:
+    """Such rows may be snapshots, which must not simply be added up."""
+    reports = [column for column in roles.date_columns(table, taken) if roles.lateness(column)]
+    snapshots = [column for column in reports if roles.is_snapshot_name(column)]
+    reports = snapshots or reports or list(filter(None, [roles.find_delay(table)]))
+    if len(reports) != 1:
+        return False
+    cells = rows.assign(report=reports[0].values.to_numpy()).drop_duplicates()
+    # A line list has many cases in some cell. Otherwise the counts may have an unknown header.
+    tabular = counted or bool(snapshots) or len(cells) == len(rows) >= _FEWEST_CELLS
+    return tabular and bool(cells.duplicated(["group", "time"]).any())
 
 
 def _with_times(rows: pd.DataFrame, time: Column) -> pd.DataFrame:

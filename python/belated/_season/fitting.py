@@ -15,6 +15,7 @@ from .clock import Clock
 from .options import Settings
 from .part import Part
 from .series import Series, check_values, usual_step
+from .waves import wave_at
 
 _FEWEST_DAYS_FOR_WEEKDAYS = 21
 
@@ -49,13 +50,18 @@ def fit_parts(
             ready, settings.model, request.draws, request.seed, request.threads, advance
         )
 
+    def part(index: int, fit: core.Fit) -> Part:
+        start, end = ranges[index]
+        chosen = settings.start is not None or settings.period is not None
+        whole = Part(
+            *(series[index], steps[index], start, end, settings.period, fit),
+            above=settings.above,
+            earliest=None if chosen else start,
+        )
+        return wave_at(whole, whole.latest, clock) if whole.unfinished else whole
+
     fits = run_tasks(run, [attempt(task, index) for index in range(len(series))], advance)
-    return [
-        fit
-        if isinstance(fit, Exception)
-        else Part(series[k], steps[k], *ranges[k], settings.period, fit)
-        for k, fit in enumerate(fits)
-    ]
+    return [fit if isinstance(fit, Exception) else part(k, fit) for k, fit in enumerate(fits)]
 
 
 def tabulate(parts: Sequence[Part], threads: int) -> list[core.Curves]:

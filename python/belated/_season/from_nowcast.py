@@ -1,15 +1,13 @@
 """From a Nowcast to series whose last counts are uncertain."""
 
-from itertools import compress
-
 import numpy as np
+from numpy.typing import NDArray
 
-from .._base.notices import Notice
 from .._base.quantiles import count_quantiles
-from .._data.groups import group_keys
 from .._results.nowcast import Nowcast
 from .._results.text import last_past_row
 from .clock import Clock, days_of
+from .from_triangle import negative_totals, unobserved
 from .series import Data, Series
 
 
@@ -24,20 +22,24 @@ def gather_nowcast(nowcast: Nowcast) -> Data:
     kept = last_past_row(nowcast) + 1
     complete = len(dates) - nowcast._recent.shape[1]
     times = days_of(dates[:kept])
-    negative = nowcast.reported[:, :complete].min(axis=1, initial=0) < 0
-    notices = tuple(
-        Notice(
-            "negative-totals",
-            "Corrections leave some dates with negative totals. The season takes those as 0.",
-            key,
-        )
-        for key in compress(group_keys(nowcast.groups), negative)
-    )
+    notices = tuple(negative_totals(nowcast.groups, nowcast.reported[:, :complete]))
+    known = ~_gaps(nowcast)[:, :kept]
+    known[:, complete:] = True
     series = []
-    for reported, recent in zip(nowcast.reported, nowcast._recent, strict=True):
+    for reported, recent, own in zip(nowcast.reported, nowcast._recent, known, strict=True):
         uncertain = np.round(np.maximum(recent[: max(kept - complete, 0)], 0))
         counts = np.maximum(reported[:kept], 0).astype(np.float64)
         counts[complete:] = count_quantiles(uncertain, [0.5])[:, 0]
-        series.append(Series(times, counts, None, uncertain))
+        series.append(Series(times[own], counts[own], None, uncertain))
     clock = Clock(dates=True, whole_days=True)
     return Data(clock, nowcast.groups, series, nowcast.failures, notices)
+
+
+def _gaps(nowcast: Nowcast) -> NDArray[np.bool_]:
+    """Group x date. A sum over dates or groups is a gap if it is empty and its first part is."""
+    triangle = nowcast.triangle
+    gaps = unobserved(triangle)
+    if not nowcast.groups.equals(triangle.groups):
+        gaps = np.asarray(gaps.all(axis=0, keepdims=True))
+    firsts = triangle.reference_dates.searchsorted(nowcast.reference_dates)
+    return np.asarray(gaps[:, np.minimum(firsts, gaps.shape[1] - 1)] & (nowcast.reported == 0))

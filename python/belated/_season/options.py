@@ -1,14 +1,22 @@
 """The caller's choices of model, checked."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
+
+import numpy as np
 
 from .._base.arguments import check_choice, check_positive, check_whole
 from .._core import season as core
+from .clock import YEAR
+from .part import Above
 from .series import Data
 
 Family = Literal["negative_binomial", "poisson"]
 Smoothing = Literal["reml", "ubre"] | float
+
+_SPLINES_A_CYCLE = 8
+"""With fewer, a curve cannot follow the seasons of a long series."""
+_MOST_SPLINES = 500
 
 
 @dataclass(frozen=True)
@@ -26,6 +34,7 @@ class Options:
     family: Family = "negative_binomial"
     theta: float | None = None
     weekday: bool | None = None
+    above: Above = None
 
 
 @dataclass(frozen=True)
@@ -38,9 +47,11 @@ class Settings:
     end: float | None
     step: float | None
     weekday: bool | None
+    above: Above
 
 
-def settle(options: Options, data: Data) -> Settings:
+def settle(options: Options, data: Data, cycle: float | None = None) -> Settings:
+    """`cycle` is the length of a season in a series that is to be split."""
     clock = data.clock
     period = None if options.period is None else clock.length("period", options.period)
     start = None if options.start is None else clock.number("start", options.start) - clock.half_day
@@ -55,7 +66,31 @@ def settle(options: Options, data: Data) -> Settings:
     if order is None:
         # Order 2 straightens a curve's ends, and so would go on showing growth well past a peak.
         order = 2 if data.series[0].uncertain is None else 3
-    return Settings(_model(options, order, period), period, start, end, step, options.weekday)
+    if options.basis_size is None and period is None and (cycle or clock.dates):
+        options = replace(options, basis_size=_basis_for_seasons(data, cycle or YEAR))
+    model = _model(options, order, period)
+    return Settings(model, period, start, end, step, options.weekday, _check_above(options.above))
+
+
+def _basis_for_seasons(data: Data, cycle: float) -> int | None:
+    """None where the core's own choice is enough, as it is for up to 25 years of weeks."""
+    times = max((each.times for each in data.series), key=len)
+    if not len(times):
+        return None
+    steps, cycles = len(np.unique(times)), (times[-1] - times[0]) / cycle
+    wanted = min(round(_SPLINES_A_CYCLE * cycles), steps, _MOST_SPLINES)
+    # Fewer than three counts a cycle show no seasons, however many splines there are.
+    return wanted if steps >= 3 * cycles and wanted > np.clip(steps / 5, 20, 200) else None
+
+
+def _check_above(above: object) -> Above:
+    if above is None:
+        return None
+    if not isinstance(above, str):
+        return check_positive("above", above)
+    if above != "baseline":
+        raise ValueError(f'above is {above!r}; give a number of cases a step, or "baseline".')
+    return "baseline"
 
 
 def _model(options: Options, order: int, period: float | None) -> core.Options:

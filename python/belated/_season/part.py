@@ -1,12 +1,27 @@
 """One group's sampled curves, and the outcomes that take more than one call of the core."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
 from .._core import season as core
 from .clock import Clock, Floats
 from .series import Series
+
+Above = float | Literal["baseline"] | None
+
+
+@dataclass(frozen=True)
+class Cycle:
+    """One turn of the seasons, from one usual trough to the next."""
+
+    start: float
+    length: float
+
+    def turn_to(self, time: float) -> "Cycle":
+        """The turn that holds a time."""
+        return Cycle(time - (time - self.start) % self.length, self.length)
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,6 +32,27 @@ class Part:
     end: float
     period: float | None
     fit: core.Fit
+    above: Above = None
+    """The level that defines onset and offset. Without one, shares of the cases do."""
+    earliest: float | None = None
+    """Where the counts begin, if the choice of a wave among them was left to us."""
+    troughs: tuple[bool, bool] = (False, False)
+    """Whether `start` and `end` are troughs that were found in the curve."""
+    cycle: Cycle | None = None
+    """The year, or other cycle, of one season in a series that was split."""
+
+    def central_curve(self) -> core.Curves:
+        return self.fit.central_curve(self.start, self.end, self.step)
+
+    def with_earlier_waves(self) -> "Part":
+        if self.earliest is None or self.earliest == self.start:
+            return self
+        return replace(self, start=self.earliest, troughs=(False, False))
+
+    @property
+    def unfinished(self) -> bool:
+        """It ends with a nowcast, and so is expected to stop in mid-season."""
+        return self.series.uncertain is not None and not self.troughs[1]
 
     def fold(self, times: Floats) -> Floats:
         """The same places in the cycle, from the season's start on."""
@@ -32,11 +68,11 @@ class Part:
         return last if self.start <= last <= self.end else self.end - self.step / 2
 
     def locate(self, name: str, times: Floats, clock: Clock) -> Floats:
-        folded = self.fold(times)
-        if (outside := (folded < self.start) | (folded > self.end)).any():
+        folded, whole = self.fold(times), self.with_earlier_waves()
+        if (outside := (folded < whole.start) | (folded > whole.end)).any():
             raise ValueError(
                 f"{name} has {clock.text(times[np.argmax(outside)])}, but the season runs from "
-                f"{self.span_text(clock)}. Give a time in that range."
+                f"{whole.span_text(clock)}. Give a time in that range."
             )
         return folded
 
@@ -50,6 +86,13 @@ def window_fraction(part: Part, curves: core.Curves, opens: float, closes: float
     total = curves.total()
     if part.period is not None and closes - opens >= part.period:
         return np.ones_like(total)
+    if (cycle := part.cycle) is not None:
+        # The same dates of the season's own year, which may fall at both of its ends.
+        length = cycle.length if closes - opens >= cycle.length else (closes - opens) % cycle.length
+        first = opens + cycle.start - cycle.turn_to(opens).start
+        starts = first + cycle.length * np.arange(-2, 2)
+        inside = curves.cumulative(starts + length) - curves.cumulative(starts)
+        return np.asarray(np.clip(inside.sum(axis=0) / total, 0, 1))
     edges = part.fold(np.array([opens, closes]))
     before, by_close = curves.cumulative(edges) / total
     return np.asarray(np.clip(by_close - before + (edges[1] < edges[0]), 0, 1))

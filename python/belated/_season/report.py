@@ -11,6 +11,8 @@ from .estimate import number_text
 from .result import Season, Window
 
 _LIMITS = ["median", "lower", "upper"]
+_PRESENT = ["growth", "growing", "peaked"]
+"""The outcomes that say nothing of a season that is over."""
 
 
 def outcome_table(
@@ -46,8 +48,17 @@ def outcome_table(
         chances = {"growing": season.probability_growing(), "peaked": season.probability_peaked()}
         for name, chance in chances.items():
             pieces.append(pd.DataFrame({"outcome": name, "probability": np.ravel(chance)}))
+    if unfinished or season._split:
+        fit = season.fit
+        for name in ("start", "end") if season._split else ("start",):
+            pieces.append(pd.DataFrame({"outcome": name, "median": fit[name].astype(object)}))
     table = pd.concat([piece.reset_index(drop=True) for piece in pieces]).sort_index(kind="stable")
-    return with_groups(groups, table.reset_index(drop=True).infer_objects())
+    table = with_groups(groups, table.reset_index(drop=True).infer_objects())
+    over = [part is not None and part.troughs[1] for part in season._parts]
+    past = np.repeat(over, len(pieces)) & table["outcome"].isin(_PRESENT)
+    table = table.drop(table.index[past]).reset_index(drop=True)
+    # A crossing that was not seen is infinite, which JSON cannot hold, nor a spreadsheet read.
+    return pd.DataFrame(table.mask(table.isin([-np.inf, np.inf])))
 
 
 def for_files(table: pd.DataFrame, season: Season) -> pd.DataFrame:
@@ -58,7 +69,23 @@ def for_files(table: pd.DataFrame, season: Season) -> pd.DataFrame:
 
 def brief(table: pd.DataFrame, season: Season) -> pd.DataFrame:
     """Rows differ in scale, so each number gets its own digits."""
-    return _as_text(table, _LIMITS, season, number_text, "-")
+    text = _as_text(table, _LIMITS, season, number_text, "-")
+    return _side_by_side(text, season) if season._split and "outcome" in text else text
+
+
+def _side_by_side(text: pd.DataFrame, season: Season) -> pd.DataFrame:
+    """A row for each season, and a column for each outcome's median or probability."""
+    values = text["median"]
+    if "probability" in text:
+        values = values.mask(
+            (values == "-") & text["probability"].notna(), text["probability"].map("{:.2f}".format)
+        )
+    names = list(dict.fromkeys(["start", "end", *text["outcome"]]))
+    cells = pd.DataFrame(
+        {"row": (text["outcome"] == "onset").cumsum(), "name": text["outcome"], "value": values}
+    ).drop_duplicates(["row", "name"])
+    wide = cells.pivot(index="row", columns="name", values="value")[names].fillna("-")
+    return with_groups(season.groups, wide.reset_index(drop=True))
 
 
 def _as_text(

@@ -8,17 +8,22 @@ import numpy as np
 import pandas as pd
 
 from .._base.arguments import check_level
+from .._base.notices import Notice
 from .._base.quantiles import limits
 from .._base.text import counted, percent
 from .._core import season as core
-from .._data.groups import Groups, with_groups
+from .._data.groups import Groups, group_keys, with_groups
+from .._engine.run import raise_warnings
 from . import tables
 from .clock import Floats
-from .curves import SampledCurves
+from .curves import Measure, SampledCurves
 from .estimate import Estimate
+from .fitting import tabulate
 from .own_outcome import evaluate_own
 from .part import Part, together, window_fraction
+from .timing import OFFSET_SHARE, ONSET_SHARE, SHARES, time_between, time_edges
 from .validation import validate
+from .waves import wave_at, wave_notices
 
 Window = tuple[Any, Any]
 
@@ -33,22 +38,26 @@ class Season(SampledCurves):
 
     validate = classmethod(validate)
 
-    def onset(self, threshold: float = 0.025) -> Estimate:
-        """When the cumulative count reaches this share of the season's total."""
-        share = _check_share("threshold", threshold)
-        return self._estimate("onset", lambda _, curves: curves.time_of_share(share), time=True)
+    def onset(self, threshold: float = ONSET_SHARE) -> Estimate:
+        """When the cumulative count reaches this share of the season's total.
 
-    def offset(self, threshold: float = 0.975) -> Estimate:
-        """When the cumulative count reaches this share of the season's total."""
-        share = _check_share("threshold", threshold)
-        return self._estimate("offset", lambda _, curves: curves.time_of_share(share), time=True)
+        If the season was given `above`, it is when the curve first rises above that level.
+        """
+        edges = self._edges(onset=_check_share("threshold", threshold))
+        return self._estimate("onset", lambda *each: edges(*each)[0], time=True)
 
-    def duration(self, onset: float = 0.025, offset: float = 0.975) -> Estimate:
+    def offset(self, threshold: float = OFFSET_SHARE) -> Estimate:
+        """When the cumulative count reaches this share of the season's total.
+
+        If the season was given `above`, it is when the curve last falls below that level.
+        """
+        edges = self._edges(offset=_check_share("threshold", threshold))
+        return self._estimate("offset", lambda *each: edges(*each)[0], time=True)
+
+    def duration(self, onset: float = ONSET_SHARE, offset: float = OFFSET_SHARE) -> Estimate:
         """The time from onset to offset, at these thresholds."""
-        first, last = _check_thresholds(onset, offset)
-        return self._estimate(
-            "duration", lambda _, curves: curves.time_of_share(last) - curves.time_of_share(first)
-        )
+        edges = self._edges(**_check_thresholds(onset, offset))
+        return self._estimate("duration", lambda *each: time_between(*edges(*each)))
 
     def peak_time(self) -> Estimate:
         """When the curve is highest."""
@@ -66,7 +75,8 @@ class Season(SampledCurves):
 
     def growth(self, at: Any = None) -> Estimate:
         """The exponential growth rate a unit of time; by default, at the last count."""
-        return self._estimate(
+        source = self if at is None else self._with_earlier_waves()
+        return source._estimate(
             "growth", lambda part, curves: curves.growth(self._moment(part, "at", at))
         )
 
@@ -75,9 +85,21 @@ class Season(SampledCurves):
         return self._probability("growing", self.growth(at)._values)
 
     def probability_peaked(self, by: Any = None) -> Any:
-        """The share of the curves whose highest point lies before a time, or the last count."""
-        since = self._measure(lambda part, curves: self._moment(part, "by", by) - curves.peak()[0])
-        return self._probability("peaked", since)
+        """The share of the curves whose highest point lies before a time, or the last count.
+
+        Unless the season was given a `start`, only the wave that holds that time is searched.
+        """
+        since, notices, keys = {}, [], group_keys(self._groups)
+        for group, part, curves in self._curves():
+            moment = self._moment(part, "by", by)
+            wave = wave_at(part, moment, self._clock)
+            since[group] = moment - (curves if wave is part else tabulate([wave], 1)[0]).peak()[0]
+            # A nowcast's own warnings have said which wave is current.
+            if wave is not part or (by is None and not part.unfinished):
+                found = wave_notices(wave, self._clock, '"Peaked" refers to')
+                notices += [Notice(each.code, each.message, keys[group]) for each in found]
+        raise_warnings(notices)
+        return self._probability("peaked", self._stack(since))
 
     def fraction(self, start: Any, end: Any) -> Estimate:
         """The share of the season's cases in a window: what prophylaxis in it could prevent.
@@ -122,7 +144,8 @@ class Season(SampledCurves):
 
     def curve(self, times: Any = None, *, level: float | None = None) -> pd.DataFrame:
         """The expected count in a step, with a pointwise band, on a fine grid or at given times."""
-        return tables.band(self, core.Curves.heights, times, level)
+        source = self if times is None else self._with_earlier_waves()
+        return tables.band(source, core.Curves.heights, times, level)
 
     def cumulative(
         self, times: Any = None, *, relative: bool = False, level: float | None = None
@@ -135,16 +158,20 @@ class Season(SampledCurves):
         return tables.band(self, measure, times, level)
 
     def summary(
-        self, level: float | None = None, *, onset: float = 0.025, offset: float = 0.975
+        self,
+        level: float | None = None,
+        *,
+        onset: float = ONSET_SHARE,
+        offset: float = OFFSET_SHARE,
     ) -> pd.DataFrame:
         """A row for each group and outcome, from onset to total, with its median and interval."""
-        shares = _check_thresholds(onset, offset)
+        edges = self._edges(**_check_thresholds(onset, offset))
 
         def measure(part: Part, curves: core.Curves) -> Floats:
-            first, last = map(curves.time_of_share, shares)
+            first, last = edges(part, curves)
             time, height = curves.peak()
             peak_time = together(part, curves, time)
-            draws = [first, last, last - first, peak_time, height, curves.total()]
+            draws = [first, last, time_between(first, last), peak_time, height, curves.total()]
             return limits(np.array(draws), self.level if level is None else level)
 
         return with_groups(self._groups, tables.outcomes(self._measure(measure), self._clock))
@@ -153,18 +180,19 @@ class Season(SampledCurves):
         self,
         kind: str = "curve",
         *,
-        onset: float = 0.025,
-        offset: float = 0.975,
+        onset: float = ONSET_SHARE,
+        offset: float = OFFSET_SHARE,
         groups: Groups = None,
         ax: Any = None,
     ) -> Any:
         """Draw the "curve", the "cumulative" share, sampled "draws", or the "outcomes".
 
         Each shows the onset and the offset. It gives the matplotlib Axes: one, or one a group.
+        After `split`, "seasons" shows the latest season beside the others, on two Axes a group.
         """
         from .._output.plots.season import plot_season
 
-        return plot_season(self, kind, *_check_thresholds(onset, offset), groups, ax)
+        return plot_season(self, kind, groups=groups, ax=ax, **_check_thresholds(onset, offset))
 
     @property
     def groups(self) -> pd.DataFrame:
@@ -186,11 +214,25 @@ class Season(SampledCurves):
         curves = f"{self._draws:,} {'open' if part.period is None else 'cyclic'} curves"
         if not self._groups.columns.empty:
             failed = f" ({len(self.failures):,} failed)" if self.failures else ""
+            if self._split and len(self._groups.columns) == 1:
+                first, last = self._groups["season"].iloc[[0, -1]]
+                seasons = counted(len(self._groups), "season")
+                return f"{seasons} from {first} to {last}{failed}: {curves} each"
             return f"Season of {counted(len(self._groups), 'group')}{failed}: {curves} each"
         span = part.span_text(self._clock)
         estimates = (self.onset(), self.peak_time(), self.offset())
         heading = f"Season from {span}: {curves}, {percent(self.level)} intervals"
         return "\n  ".join([heading, *(f"{each.name:9}  {each._text(0)}" for each in estimates)])
+
+    def _edges(self, **shares: float) -> Measure:
+        """Measures the onset, the offset or both."""
+        above = next(part.above for part in self._parts if part is not None)
+        if above is not None and not shares.items() <= SHARES.items():
+            raise ValueError(
+                f"above is {above!r}, so onset and offset are when the curve crosses a level, and "
+                "take no share of the cases. Leave out either the share or above."
+            )
+        return lambda part, curves: time_edges(part, curves, self._clock, shares)
 
     def _moment(self, part: Part, name: str, time: object) -> float:
         """The caller's time, or else that of the last count."""
@@ -206,12 +248,15 @@ class Season(SampledCurves):
         closes = clock.number("The window's end", window[1]) + clock.half_day
         parts = [part for part in self._parts if part is not None]
         if not any(
-            part.period or (min(opens, closes) < part.end and max(opens, closes) > part.start)
+            part.period
+            or part.cycle
+            or (min(opens, closes) < part.end and max(opens, closes) > part.start)
             for part in parts
         ):
             raise ValueError(
                 f"The window {self._window_text((opens, closes))} lies outside the season, "
-                f"{parts[0].span_text(clock)}. Give times in it, or a period if seasons repeat."
+                f"{parts[0].span_text(clock)}. Give times in it, another start, or a period if "
+                "seasons repeat."
             )
         return opens, closes
 
@@ -224,8 +269,8 @@ def _check_share(name: str, share: object) -> float:
     return check_level(share, name, "0.025 does for 2.5% of cases")
 
 
-def _check_thresholds(onset: object, offset: object) -> tuple[float, float]:
+def _check_thresholds(onset: object, offset: object) -> dict[str, float]:
     first, last = _check_share("onset", onset), _check_share("offset", offset)
     if first >= last:
         raise ValueError(f"onset is {onset!r}; it must be below offset, {offset!r}.")
-    return first, last
+    return {"onset": first, "offset": last}

@@ -34,6 +34,17 @@ class Series:
     uncertain: Floats | None = None
     """Time x draw: a nowcast of the last counts."""
 
+    def between(self, start: float, end: float) -> "Series":
+        first, stop = np.searchsorted(self.times, [start, end])
+        exposures, uncertain = self.exposures, self.uncertain
+        if uncertain is not None:
+            certain = len(self.times) - len(uncertain)
+            reaches = stop > certain or stop == len(self.times)
+            uncertain = uncertain[max(first - certain, 0) : stop - certain] if reaches else None
+        kept = slice(first, stop)
+        exposures = None if exposures is None else exposures[kept]
+        return Series(self.times[kept], self.counts[kept], exposures, uncertain)
+
 
 @dataclass(frozen=True, eq=False)
 class Data:
@@ -43,6 +54,8 @@ class Data:
     failures: Mapping[Hashable, str] = field(default_factory=dict)
     """The groups that are known to have failed already."""
     notices: tuple[Notice, ...] = ()
+    incomplete_from: float | None = None
+    """The first time whose count is known to lack reports, with no nowcast to supply them."""
 
 
 def gather(time: Any, counts: Any, exposure: Any = None, by: Any = None) -> Data:

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
-from numpy.typing import ArrayLike
 
 from ..._base.arguments import check_choice
 from ..._base.text import percent
@@ -15,6 +14,7 @@ from ..._data.groups import Groups
 from ..._season.result import Season
 from . import style
 from .panels import choose_groups, draw_panels, titles_of
+from .seasons import plot_seasons
 
 _SAMPLED_CURVES = 5
 _COLOURS = {"Onset": style.RED, "Offset": style.GREEN}
@@ -24,7 +24,9 @@ _LINES = {"Onset": "--", "Offset": "-."}
 def plot_season(
     season: Season, kind: str, onset: float, offset: float, groups: Groups, ax: Any
 ) -> Any:
-    check_choice("kind", kind, ("curve", "cumulative", "draws", "outcomes"))
+    check_choice("kind", kind, ("curve", "cumulative", "draws", "outcomes", "seasons"))
+    if kind == "seasons":
+        return plot_seasons(season, onset, offset, groups, ax)
     sizes = [0 if part is None else part.series.counts.sum() for part in season._parts]
     rows, note = choose_groups(season.groups, groups, sizes)
 
@@ -44,6 +46,8 @@ def plot_season(
         else:
             _band(panel, x, curve, limits, season.level)
             if kind == "curve":
+                if isinstance(part.above, float):
+                    panel.axhline(part.above, color=style.GREY, linestyle=":", label="Threshold")
                 _counts(panel, one, min(curve["upper"].max(), 4 * curve["median"].max()))
             else:
                 panel.set(ylim=(0, 1.02), ylabel="Share of the season's cases")
@@ -58,16 +62,17 @@ def plot_season(
     return draw_panels(ax, titles_of(season.groups, rows), draw, note)
 
 
-def _positions(times: ArrayLike) -> style.Floats:
-    values = np.asarray(times)
+def _positions(times: Any) -> style.Floats:
+    values = pd.Series(times).to_numpy()
     return style.positions(values) if values.dtype.kind in "MO" else values.astype(np.float64)
 
 
 def _counts(panel: Axes, season: Season, top: float) -> None:
     seen = season.observed
+    seen = seen[seen["time"].between(*season.fit.loc[0, ["start", "end"]])]
     marks: dict[str, Any] = {"color": style.INK, "markersize": 3, "alpha": 0.7, "clip_on": False}
     panel.plot(_positions(seen["time"]), seen["rate"], "o", label="Observed", **marks)
-    top = max(top, seen["rate"].max())
+    top = seen["rate"].to_numpy().max(initial=top)
     if (seen["exposure"] == 1).all():
         style.count_axis(panel, "Cases", top)
     else:
@@ -82,7 +87,11 @@ def _band(
     style.band(panel, x, curve["lower"], curve["upper"], color=style.BLUE, label=label)
     for name, estimate in limits.items():
         median, lower, upper = _positions([estimate.median, estimate.lower, estimate.upper])
+        if not np.isfinite(median):
+            continue
         panel.axvline(median, color=_COLOURS[name], linestyle=_LINES[name], label=name)
+        # A limit that the curves do not reach lies beyond the season.
+        lower, upper = np.where(np.isfinite([lower, upper]), [lower, upper], x[[0, -1]])
         panel.axvspan(lower, upper, color=_COLOURS[name], alpha=0.15, linewidth=0)
 
 
@@ -93,6 +102,8 @@ def _sampled_curves(panel: Axes, season: Season, x: style.Floats, limits: dict[s
     panel.plot(x, heights, color=style.BLUE, linewidth=0.9)[0].set_label("Sampled curves")
     for name, estimate in limits.items():
         times = _positions(estimate.draws[:_SAMPLED_CURVES])
+        if not len(times := times[np.isfinite(times)]):
+            continue
         line: dict[str, Any] = {"colors": _COLOURS[name], "linestyles": _LINES[name]}
         across = panel.get_xaxis_transform()
         panel.vlines(times, 0, 1, transform=across, linewidth=0.8, label=name, **line)
@@ -101,7 +112,11 @@ def _sampled_curves(panel: Axes, season: Season, x: style.Floats, limits: dict[s
 
 def _histograms(panel: Axes, limits: dict[str, Any]) -> None:
     for name, estimate in limits.items():
-        density, edges = np.histogram(_positions(estimate.draws), 30, density=True)
+        times = _positions(estimate.draws)
+        if not (known := np.isfinite(times)).any():
+            continue
+        density, edges = np.histogram(times[known], 30, density=True)
+        density *= known.mean()
         hatch = "////" if name == "Offset" else None
         panel.stairs(
             density, edges, fill=True, color=_COLOURS[name], alpha=0.7, hatch=hatch, label=name
