@@ -10,15 +10,29 @@ START = pd.Timestamp("2024-01-01")  # A Monday.
 
 def as_triangle(counts, step="day", start=START, **options):
     """What is known of a date x delay matrix on its last date."""
-    dates, delays = counts.shape
-    date, delay = np.indices(counts.shape).reshape(2, -1)
+    table, known = _long_table(counts[None], step, start)
+    return belated.read(table.drop(columns="group"), **known, **options)
+
+
+def as_groups(counts, step="day"):
+    """Likewise of group x date x delay. The groups are numbered from 0."""
+    table, known = _long_table(counts, step, START)
+    return belated.read(table, by="group", **known)
+
+
+def _long_table(counts, step, start):
+    _, dates, delays = counts.shape
+    group, date, delay = np.indices(counts.shape).reshape(3, -1)
     labels = pd.date_range(start, periods=dates + delays, freq={"day": "D", "week": "7D"}[step])
     table = pd.DataFrame(
-        {"reference_date": labels[date], "report_date": labels[date + delay], "n": counts.ravel()}
+        {
+            "reference_date": labels[date],
+            "report_date": labels[date + delay],
+            "group": group,
+            "n": counts.ravel(),
+        }
     )
-    return belated.read(
-        table, count="n", step=step, max_delay=delays - 1, now=labels[dates - 1], **options
-    )
+    return table, {"count": "n", "step": step, "max_delay": delays - 1, "now": labels[dates - 1]}
 
 
 def delay_shares(max_delay, mean):

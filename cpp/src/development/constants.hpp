@@ -23,6 +23,9 @@ struct LadderConstants {
   // The surprise is the variance of the log of a date's late reports over the expected ones.
   double surprise_half_life = 11;
   double untested_surprise = 0.3;
+  // The expected late reports follow each date's own count, once it is well over this many cases.
+  // So a surge of new cases is not taken for a batch.
+  double own_cases = 10;  // Fixed.
   // Beyond this many deviations, a report date counts for less in the ratios. Poisson noise is
   // allowed for several times over, because it is skewed and limiting it would bias them.
   double date_limit = 1.2;   // Off at 1000.
@@ -101,8 +104,10 @@ struct LadderConstants {
   // Past errors beyond that start are rare ones. Each counts for at most this share of its date's
   // count, and their mean is multiplied to give the slope of a tail.
   double largest_excess = 0.5;
-  ByStep late_tail = {0.8, 3.6};      // Off at 0.
-  ByStep withdrawal_tail = {6.6, 8};  // Off at 0.
+  double late_tail = 2;      // Off at 0.
+  double withdrawal_tail = 6.6;  // Off at 0.
+  // A slope is at least the size that this share of all errors reached.
+  double recurring_share = 0.09;  // Fixed.
   // The other parts of the slopes shrink with this power of the share that is still to come.
   ByStep openness = {0.45, 0.33};
   // Shares of the count: for a batch where none has been seen, and for data that are revised.

@@ -72,7 +72,11 @@ Development::Totals Development::totals(Index report) const {
     sums.expected_gross += expected.gross();
     if (date.progress.heard < 0) continue;
     sums.late += std::max(count, 0.0);
-    sums.expected_late += expected.additions;
+    const double foreseen =
+        date.level.count * projection_.curves.share(date.weekday, date.progress.heard);
+    const double known = std::max(date.progress.count + date.progress.masked_count, 0.0);
+    sums.expected_late +=
+        expected.additions * (known + constants_.own_cases) / (foreseen + constants_.own_cases);
   }
   return sums;
 }

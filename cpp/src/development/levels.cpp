@@ -11,7 +11,9 @@ namespace {
 std::array<double, 7> weekday_factors(const std::vector<Partial>& dates, Index weekdays,
                                       const LadderConstants& constants) {
   std::array<double, 7> seen{}, usual{}, factors{};
-  for (std::size_t row = 3; weekdays > 1 && row + 3 < dates.size(); ++row) {
+  std::size_t heard = dates.size();
+  while (heard > 0 && dates[heard - 1].share <= 0) --heard;
+  for (std::size_t row = 3; weekdays > 1 && row + 3 < heard; ++row) {
     double count = 0, share = 0;
     for (std::size_t near = row - 3; near <= row + 3; ++near) {
       count += dates[near].count;

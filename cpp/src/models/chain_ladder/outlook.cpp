@@ -50,26 +50,51 @@ double unforeseen_variance(const std::vector<PastError>& errors, double usual, S
   return variance;
 }
 
-// The mean amount, as a share of the final count, by which errors went beyond the usual ones.
-Flow rare_errors(const std::vector<PastError>& errors, double variance, Step step,
-                 const LadderConstants& constants) {
+// The amounts by which errors went beyond the usual ones on one side, as shares of the final count.
+class RareErrors {
+ public:
+  explicit RareErrors(const LadderConstants& constants)
+      : constants_(constants), weights_(constants.prior_errors) {}
+
+  void add(double share, double weight) {
+    if (share > 0) found_.emplace_back(std::min(share, constants_.largest_excess), weight);
+    weights_ += weight;
+  }
+
+  // Of a tail. The mean allows for errors that are larger than any yet seen. The quantile makes
+  // sure that those which keep coming back are inside the interval.
+  double slope(double multiple_of_mean) {
+    std::sort(found_.rbegin(), found_.rend());
+    double sum = 0, larger = 0, recurring = 0;
+    for (const auto& [share, weight] : found_) {
+      sum += weight * share;
+      larger += weight;
+      if (larger > constants_.recurring_share * weights_) recurring = std::max(recurring, share);
+    }
+    return std::max(multiple_of_mean * sum / weights_, recurring);
+  }
+
+ private:
+  const LadderConstants& constants_;
+  double weights_;
+  std::vector<std::pair<double, double>> found_;  // Shares and their weights.
+};
+
+Flow learnt_slopes(const std::vector<PastError>& errors, double variance, Step step,
+                   const LadderConstants& constants) {
   const double start = constants.tail_start(step);
-  Flow sums;
-  double weights = constants.prior_errors;
+  RareErrors late(constants), withdrawn(constants);
   for (const PastError& error : errors) {
     const Flow& flow = error.expected;
     const double usual = start * std::sqrt(variance + constants.level_scale * error.level.variance);
-    const double poisson = start * (std::sqrt(flow.gross()) + 1);
+    const double poisson = start * (std::sqrt(flow.gross()) + 1), size = error.level.count + 1;
     const double rise = from_normal(usual) - 1, fall = 1 - from_normal(-usual);
-    const auto beyond = [&](double excess, double limit) {
-      const double share = (excess - limit - poisson) / (error.level.count + 1);
-      return error.weight * std::clamp(share, 0.0, constants.largest_excess);
-    };
-    sums.additions += beyond(error.excess, flow.additions * rise + flow.withdrawals * fall);
-    sums.withdrawals += beyond(-error.excess, flow.additions * fall + flow.withdrawals * rise);
-    weights += error.weight;
+    const double highest = flow.additions * rise + flow.withdrawals * fall + poisson;
+    const double lowest = -flow.additions * fall - flow.withdrawals * rise - poisson;
+    late.add((error.excess - highest) / size, error.weight);
+    withdrawn.add((lowest - error.excess) / size, error.weight);
   }
-  return {sums.additions / weights, sums.withdrawals / weights};
+  return {late.slope(constants.late_tail), withdrawn.slope(constants.withdrawal_tail)};
 }
 
 // Reasons for doubt that past errors cannot show, each from 0 to 1.
@@ -92,7 +117,7 @@ Doubts doubts_of(const Development& development, const LadderConstants& constant
               : 0.0};
 }
 
-Flow tails_of(const Flow& expected, const Level& level, const Flow& rare, const Doubts& doubts,
+Flow tails_of(const Flow& expected, const Level& level, const Flow& learnt, const Doubts& doubts,
               Step step, const LadderConstants& constants) {
   if (expected.gross() <= 0) return {};
   const auto open = [&](double flow) {
@@ -103,9 +128,8 @@ Flow tails_of(const Flow& expected, const Level& level, const Flow& rare, const 
       constants.shortfall_tail * std::max(level.usual - level.count, 0.0) +
       constants.young_tail * doubts.outbreak;
   const double revised = constants.revision_tail(step) * open(expected.withdrawals);
-  return {level.count * (constants.late_tail(step) * rare.additions + revised) +
-              open(expected.additions) * late,
-          level.count * (constants.withdrawal_tail(step) * rare.withdrawals + revised)};
+  return {level.count * (learnt.additions + revised) + open(expected.additions) * late,
+          level.count * (learnt.withdrawals + revised)};
 }
 
 }  // namespace
@@ -126,8 +150,8 @@ Outlook outlook_of(const Development& development, const PastProjections& past, 
       constants.error_scale(step) * unforeseen + constants.level_scale * date.level.variance +
       constants.young_variance * doubts.youth + constants.christmas_variance * doubts.christmas;
   const Flow tails =
-      tails_of(expected, date.level, rare_errors(errors, unforeseen, step, constants), doubts, step,
-               constants);
+      tails_of(expected, date.level, learnt_slopes(errors, unforeseen, step, constants), doubts,
+               step, constants);
   return {expected, std::min(std::sqrt(variance), constants.largest_spread), tails,
           constants.tail_start(step), std::move(errors)};
 }
