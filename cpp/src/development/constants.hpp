@@ -21,8 +21,8 @@ struct LadderConstants {
   // Within this many steps of the first report, a batch is no cause for a warning.
   ByStep start_up = {14, 6};  // Fixed.
   // The surprise is the variance of the log of a date's late reports over the expected ones.
-  double surprise_half_life = 11;
-  double untested_surprise = 0.3;
+  double surprise_half_life = 14;
+  double untested_surprise = 0.39;
   // The expected late reports follow each date's own count, once it is well over this many cases.
   // So a surge of new cases is not taken for a batch.
   double own_cases = 10;  // Fixed.
@@ -51,14 +51,14 @@ struct LadderConstants {
   ByStep pace_power = {0.88, 0.6};  // Off at 0.
 
   // The deviations of one step's change in the level and in its growth rate, and of a single date.
-  ByStep level_step = {0.028, 0.14};
+  ByStep level_step = {0.022, 0.14};
   ByStep trend_step = {0.01, 0.031};  // Off at 0.
   ByStep date_shock = {0.08, 0.06};   // Off at 0.
   ByStep trend_half_life = {8, 0.8};
   // The deviation of the first growth rate, in trend steps.
   double first_trend = 5;  // Off at 0.
   // The most that one date's surprise can say about the growth rate.
-  double trend_limit = 0.3;  // Off at 1000.
+  double trend_limit = 0.23;  // Off at 1000.
   // A level of few cases changes faster: this variance, over the level, is added at each step.
   double rare_step = 0.005;  // Off at 0.
   double least_level = 0.02;
@@ -68,7 +68,7 @@ struct LadderConstants {
   double largest_adapting_square = 12;
   double least_volatility = 0.54;
   // The prior that all reference weekdays have the same level.
-  double reference_weekday_cases = 25;
+  double reference_weekday_cases = 32;
 
   // The variance of the share that is in. It has a part from the scatter of single dates' growth,
   // in which no error counts for more than `largest_ratio_error`, and a part from the surprise,
@@ -85,8 +85,8 @@ struct LadderConstants {
 
   // The spread of the usual errors, from past ones. An error counts for at most `largest_square`
   // variances, and `error_floor` keeps noisy errors in play when the estimate is near 0.
-  ByStep error_half_life = {13, 17};
-  double usual_spread = 0.15;
+  ByStep error_half_life = {13, 13};
+  double usual_spread = 0.12;
   double prior_errors = 3.4;
   double largest_square = 4.8;
   ByStep error_floor = {0.03, 0.4};
@@ -94,7 +94,7 @@ struct LadderConstants {
   ByStep error_scale = {0.74, 0.8};
   double level_scale = 1.4;
   // Beyond this, the cube of a normal variate is no longer like a gamma one.
-  double largest_spread = 1.6;
+  double largest_spread = 1.2;
 
   // The tails start this many deviations out, and steepen beyond 2. The lower one also stretches
   // the usual errors.
@@ -103,13 +103,13 @@ struct LadderConstants {
   double low_stretch = 0.34;  // Off at 0.
   // Past errors beyond that start are rare ones. Each counts for at most this share of its date's
   // count, and their mean is multiplied to give the slope of a tail.
-  double largest_excess = 0.5;
+  double largest_excess = 0.38;
   double late_tail = 2;      // Off at 0.
   double withdrawal_tail = 6.6;  // Off at 0.
   // A slope is at least the size that this share of all errors reached.
   double recurring_share = 0.09;  // Fixed.
   // The other parts of the slopes shrink with this power of the share that is still to come.
-  ByStep openness = {0.45, 0.33};
+  ByStep openness = {0.35, 0.33};
   // Shares of the count: for a batch where none has been seen, and for data that are revised.
   double unseen_batch = 0.01;           // Fixed.
   ByStep revision_tail = {0.04, 0.12};  // Off at 0.
@@ -118,12 +118,12 @@ struct LadderConstants {
 
   // A young series has more variance, and a tail of so many cases. Both fade over this share of
   // max_delay.
-  double young_variance = 0.15;  // Off at 0.
+  double young_variance = 0.12;  // Off at 0.
   double young_tail = 13;        // Off at 0.
   double young_length = 1.3;
   // So has any series within this many days of 29 December, when reporting slows in most systems.
   double christmas_days = 11;          // Fixed.
-  double christmas_variance = 0.034;   // Off at 0.
+  double christmas_variance = 0.026;   // Off at 0.
   ByStep christmas_tail = {0.1, 0.2};  // Off at 0.
 
   // The correlation of dates' errors before any is known, and the strength of their tendency to be

@@ -9,7 +9,7 @@ namespace belated {
 struct EnsembleConstants {
   // The second member's weight starts at a half. It fades to the lasting one over this share of
   // max_delay, as the anchor learns from its own errors.
-  ByStep lasting_weight = {0.18, 0.16};  // Off at 0.
+  ByStep lasting_weight = {0.14, 0.16};  // Off at 0.
   double young_length = 0.6;
   // The lasting weight halves where the medians are this far apart.
   double tolerated_gap = 1;  // Off at 1000.
