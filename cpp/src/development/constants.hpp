@@ -92,7 +92,7 @@ struct LadderConstants {
   ByStep error_floor = {0.03, 0.4};
   // The multiples of that variance, and of the level's, that make up the whole.
   ByStep error_scale = {0.74, 0.8};
-  double level_scale = 1.4;
+  double level_scale = 1.8;
   // Beyond this, the cube of a normal variate is no longer like a gamma one.
   double largest_spread = 1.2;
 
@@ -104,7 +104,7 @@ struct LadderConstants {
   // Past errors beyond that start are rare ones. Each counts for at most this share of its date's
   // count, and their mean is multiplied to give the slope of a tail.
   double largest_excess = 0.38;
-  double late_tail = 2;      // Off at 0.
+  double late_tail = 2;          // Off at 0.
   double withdrawal_tail = 6.6;  // Off at 0.
   // A slope is at least the size that this share of all errors reached.
   double recurring_share = 0.09;  // Fixed.
