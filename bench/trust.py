@@ -47,7 +47,7 @@ def groups(repeats=6):
         deviations.append(total.std())
         errors.append(total.mean() - counts[:, -1].sum())
     print(
-        f"The latest date's total has an SD of {np.mean(deviations):.1f}. Its root mean square error "
+        f"The latest date's total has an SD of {np.mean(deviations):.1f}. Its RMS error "
         f"is {np.sqrt(np.mean(np.square(errors))):.1f} over {repeats} seeds, and that of Poisson "
         f"noise alone {np.sqrt(400 * means[1:].sum()):.1f}."
     )
