@@ -16,5 +16,6 @@ void bind_models(py::module_& module);
 void bind_ensemble(py::module_& module);
 void bind_hazard(py::module_& module);
 void bind_season(py::module_& module);
+void bind_indicators(py::module_& module);
 
 }  // namespace belated::bindings

@@ -12,4 +12,6 @@ PYBIND11_MODULE(_core, module) {
   bind_hazard(hazard);
   py::module_ season = module.def_submodule("season");
   bind_season(season);
+  py::module_ indicators = module.def_submodule("indicators");
+  bind_indicators(indicators);
 }

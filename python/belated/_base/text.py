@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable
 from html import escape
 from typing import TYPE_CHECKING
@@ -25,6 +26,14 @@ def counted(number: int, noun: str) -> str:
 
 def percent(level: float) -> str:
     return f"{100 * level:g}%"
+
+
+def significant(value: float, digits: int = 3) -> str:
+    """At least so many significant digits, and never an exponent."""
+    if not math.isfinite(value) or value == 0:
+        return "–" if math.isnan(value) else f"{value + 0.0:g}"
+    size = math.floor(math.log10(abs(float(f"{value:.{digits}g}"))))
+    return f"{value:,.{max(digits - 1 - size, 0)}f}"
 
 
 def rounded(table: pd.DataFrame) -> pd.DataFrame:

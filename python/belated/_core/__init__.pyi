@@ -5,6 +5,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import hazard as hazard
+from . import indicators as indicators
 from . import models as models
 from . import season as season
 

@@ -16,6 +16,9 @@ from .._base.quantiles import LEVEL_DIGITS, count_quantiles, interval_levels
 from .._data.groups import with_groups
 from .._data.steps import STEP_MONTHS, STEPS, Step, date_range, period_starts
 from .._data.triangle import Triangle
+from .quantity import Quantity, check_noun
+
+Rows = slice | NDArray[np.intp]
 
 
 def _not_kept(what: str) -> NotKeptError:
@@ -41,8 +44,8 @@ class JointDraws(HoldsWarnings):
 
     reference_dates: pd.DatetimeIndex
     groups: pd.DataFrame
-    reported: NDArray[np.int64]
-    """Group x reference date: the cases reported so far."""
+    reported: NDArray[Any]
+    """Group x reference date: the cases reported so far, or their rate or share."""
     _recent: NDArray[np.float64]
     """Group x latest reference dates x draw. Earlier dates are complete: they equal `reported`."""
     step: Step
@@ -61,6 +64,9 @@ class JointDraws(HoldsWarnings):
     """Those of only_quantiles. A result that has them has neither draws nor a fit."""
     _statistics: NDArray[np.float64] | None = None
     """In their place: group x latest reference dates x the mean and then each level."""
+    _quantity: Quantity = Quantity()  # noqa: RUF009 - it is frozen, and older pickles need it here
+    _unrolled: "JointDraws | None" = None
+    """Behind trailing sums, the counts of single steps, from which a trend is judged."""
 
     @cached_property
     def draws(self) -> NDArray[np.float64]:
@@ -108,6 +114,7 @@ class JointDraws(HoldsWarnings):
             reported=_sums(self.reported, starts, stops),
             _recent=_sums(self._latest(span), starts, stops),
             _derivation=(*self._derivation, ("rolling", {"window": window})),
+            _unrolled=self._unrolled or self,
         )
 
     def total(self) -> Self:
@@ -121,6 +128,7 @@ class JointDraws(HoldsWarnings):
             reported=self.reported[summed].sum(axis=0, keepdims=True),
             _recent=(self._recent if summed.all() else self._recent[summed]).sum(0, keepdims=True),
             _derivation=(*self._derivation, ("total", {})),
+            _unrolled=self._unrolled and self._unrolled.total(),
         )
 
     def resample(self, step: Step, *, week_start: str | int = "monday") -> Self:
@@ -132,17 +140,26 @@ class JointDraws(HoldsWarnings):
             raise ValueError(
                 f"{self.step.title()}s do not add up to {step}s; read the data by day."
             )
-        day = pd.Timedelta(days=1)
+        result = self._resampled(step, week_start)
+        after = date_range(result.reference_dates[-1], 2, step)[1]
+        last = date_range(self.reference_dates[-1], 2, self.step)[1] - pd.Timedelta(days=1)
+        if after <= last:
+            warn(
+                "partial-period",
+                f"The {step} from {after.date()} is left out, as the nowcast ends on "
+                f"{last.date()}. To estimate it, read the data with step={step!r}.",
+            )
+        return result
+
+    def named(self, counted: str) -> Self:
+        """The same nowcast, whose plots and report speak of `counted`, such as "admissions"."""
+        return replace(self, _quantity=replace(self._quantity, noun=check_noun(counted)))
+
+    def _resampled(self, step: Step, week_start: str | int) -> Self:
         days = date_range(self.reference_dates[0], len(self.reference_dates) + 1, self.step)
         edges = np.flatnonzero(period_starts(days, step, week_start) == days)
         if len(edges) < 2:
             raise ValueError(f"The nowcast's {len(days) - 1} {self.step}s hold no whole {step}.")
-        if edges[-1] != len(days) - 1:
-            warn(
-                "partial-period",
-                f"The {step} from {days[edges[-1]].date()} is left out, as the nowcast ends on "
-                f"{(days[-1] - day).date()}. To estimate it, read the data with step={step!r}.",
-            )
         first_uncertain = len(self.reference_dates) - self._recent.shape[1]
         drawn = edges[max(int(np.searchsorted(edges, first_uncertain, side="right")) - 1, 0) :]
         rows = drawn - drawn[0]
@@ -153,6 +170,7 @@ class JointDraws(HoldsWarnings):
             reported=_sums(self.reported, edges[:-1], edges[1:]),
             _recent=_sums(self._latest(len(days) - 1 - drawn[0]), rows[:-1], rows[1:]),
             _derivation=(*self._derivation, ("resample", {"step": step, "week_start": week_start})),
+            _unrolled=self._unrolled and self._unrolled._resampled(step, week_start),
         )
 
     def __getstate__(self) -> dict[str, Any]:
@@ -181,10 +199,27 @@ class JointDraws(HoldsWarnings):
         none: Any = _NoDraws()
         return replace(self, _recent=none, fit=None, _levels=tuple(kept), _statistics=statistics)
 
-    def _select(self, rows: slice) -> Self:
-        groups = self.groups[rows]
+    def _select(self, rows: Rows) -> Self:
         return replace(
-            self, groups=groups, reported=self.reported[rows], _recent=self._recent[rows]
+            self,
+            groups=self.groups.iloc[rows],
+            reported=self.reported[rows],
+            _recent=self._recent[rows],
+            _unrolled=self._unrolled and self._unrolled._select(rows),
+        )
+
+    def _between(self, first: int, stop: int) -> Self:
+        """The dates from row `first` to just before `stop`."""
+        dates, unrolled = len(self.reference_dates), self._unrolled
+        complete = dates - self._recent.shape[1]
+        if unrolled is not None:
+            unrolled = unrolled._between(first, stop + len(unrolled.reference_dates) - dates)
+        return replace(
+            self,
+            reference_dates=self.reference_dates[first:stop],
+            reported=self.reported[:, first:stop],
+            _recent=self._recent[:, max(first - complete, 0) : max(stop - complete, 0)],
+            _unrolled=unrolled,
         )
 
     def _rolling_windows(self) -> list[int]:

@@ -11,7 +11,11 @@ import pandas as pd
 
 from .._base.text import notebook_html, readable
 from .._data.groups import Groups
-from .draws import JointDraws
+from .indicators.generation_time import GenerationTime
+from .indicators.reproduction import reproduction_table
+from .indicators.thresholds import Threshold, probability_table
+from .indicators.trend import CUTOFFS, trend_table
+from .ratios import Divisible
 from .text import heading, latest_rows
 from .truth import Truth
 
@@ -20,8 +24,57 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Nowcast(JointDraws):
+class Nowcast(Divisible):
     """Joint draws of the final counts, by group and reference date."""
+
+    def trend(
+        self, window: int | None = None, level: float = 0.9, *, cutoffs: Sequence[float] = CUTOFFS
+    ) -> pd.DataFrame:
+        """Whether each group is growing, and how fast, over the latest dates up to now.
+
+        The columns are `growth_rate` (exponential, a step), its `lower` and `upper` limits,
+        `doubling_time` (in steps; negative for halving), `probability_growing` and `category`.
+        They allow for the nowcast's uncertainty, weekday patterns and overdispersion.
+
+        Args:
+            window: The number of dates: by default 14 days, or 3 longer steps.
+            level: That of the interval.
+            cutoffs: The chances above which a group is "likely growing" and "growing", and
+                likewise declining. Between them it is "not changing". With under 10 cases in the
+                window it is "not estimated".
+        """
+        return trend_table(self, window, level, cutoffs)
+
+    def reproduction_number(
+        self,
+        generation_time: GenerationTime,
+        level: float = 0.9,
+        *,
+        window: int | None = None,
+        start: object = None,
+    ) -> pd.DataFrame:
+        """R_t by group and recent date: `median`, `lower`, `upper` and `probability_above_one`.
+
+        It is dated by reference date, and so lags infection. It is NaN where cases are too few.
+
+        Args:
+            generation_time: In days, `{"mean": 5, "sd": 2}`, with the standard errors "mean_se"
+                and "sd_se" if those are uncertain. Or the probability of each lag from 1 step.
+            level: That of the intervals.
+            window: The dates over which R_t is taken as constant: 7 days, or 1 longer step.
+            start: The first date. By default the last 28 days or 8 longer steps, or all open ones.
+        """
+        return reproduction_table(self, generation_time, level, window, start)
+
+    def probability_above(self, threshold: Threshold) -> pd.DataFrame:
+        """For each group and date, the `probability` that the final value exceeds `threshold`.
+
+        Args:
+            threshold: In the nowcast's own unit. A number; a dict or Series by group or date; a
+                table of `threshold` by group columns, `reference_date` or both; or a dict of any
+                of these by name, such as `{"medium": 20, "high": 50}`, which adds a `level` column.
+        """
+        return probability_table(self, threshold)
 
     def plot(
         self,
@@ -32,20 +85,23 @@ class Nowcast(JointDraws):
         groups: Groups = None,
         start: object = None,
         ax: Any = None,
+        threshold: Threshold | None = None,
     ) -> Any:
         """Draw a panel for each group, and give the matplotlib Axes: one, or an array.
 
         Args:
-            kind: "nowcast", or of the fit: "delays", "weekdays", "growth", "rt" or "weights".
+            kind: "nowcast"; "trend", which ranks the groups in one panel; or of the fit: "delays",
+                "weekdays", "growth", "rt" or "weights".
             truth: A Triangle read at a later date, or a table of reference_date and observed.
             level: That of the intervals: 0.9, or 0.95 for weekdays.
             groups: The groups to draw. By default all, or the 20 largest.
             start: The first date to draw.
             ax: Axes to draw on, one for each panel.
+            threshold: Lines to draw on a nowcast, given as to `probability_above`.
         """
         from .._output.plots.nowcast import plot_result
 
-        return plot_result(self, kind, truth, level, groups, start, ax)
+        return plot_result(self, kind, truth, level, groups, start, ax, threshold)
 
     def report(
         self,
@@ -56,15 +112,22 @@ class Nowcast(JointDraws):
         level: float = 0.9,
         groups: Groups = None,
         check_dates: int | None = None,
+        threshold: Threshold | None = None,
+        generation_time: GenerationTime | None = None,
+        window: int | None = None,
+        cutoffs: Sequence[float] = CUTOFFS,
     ) -> None:
         """Write one self-contained HTML page for a briefing.
 
         `groups` are those that get figures. `check_dates` is the number of past dates on which
-        the model is tried; by default, as many as take a few seconds.
+        the model is tried; by default, as many as take a few seconds. `threshold` and
+        `generation_time` add `probability_above` and `reproduction_number` for the latest date.
+        `window` and `cutoffs` are those of `trend`.
         """
-        from .._output.report.page import Options, write_report
+        from .._output.report.page import Options, Questions, write_report
 
-        write_report(self, path, Options(title, truth, level, groups, check_dates))
+        asked = Questions(level, window, cutoffs, threshold, generation_time)
+        write_report(self, path, Options(title, truth, asked, groups, check_dates))
 
     def to_scoringutils(
         self,

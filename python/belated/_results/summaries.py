@@ -18,7 +18,7 @@ class Reduction:
 
     def sums(self, result: Nowcast) -> Nowcast:
         result = result.total() if self.total else result
-        return result.rolling(self.rolling) if self.rolling > 1 else result
+        return replace(result.rolling(self.rolling), _unrolled=None) if self.rolling > 1 else result
 
     def of(self, result: Nowcast) -> Nowcast:
         result = self.sums(result)

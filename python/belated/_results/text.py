@@ -7,6 +7,7 @@ from .._data import date_text
 from .._data.steps import Days, day_numbers
 from .._data.triangle import Triangle
 from .draws import JointDraws, listed
+from .quantity import Quantity
 
 _MOST_ROWS = 6
 
@@ -23,8 +24,18 @@ def summed_steps(result: JointDraws) -> int:
 
 
 def count_label(result: JointDraws) -> str:
-    steps = summed_steps(result)
-    return f"Cases a {result.step}" if steps == 1 else f"Cases in {steps} {result.step}s"
+    steps, name = summed_steps(result), result._quantity.name
+    if steps > 1:
+        return f"{name} in {steps} {result.step}s"
+    return f"{name} {'by' if result._quantity.is_share else 'a'} {result.step}"
+
+
+def as_read(result: JointDraws, table: pd.DataFrame) -> pd.DataFrame:
+    """A summary to print. Rates and shares are written out, as they may be of any size."""
+    if result._quantity.is_count:
+        return table
+    values = table.columns.intersection(["reported", "mean", "median", "lower", "upper"])
+    return table.assign(**{name: table[name].map(result._quantity.text) for name in values})
 
 
 def last_past_row(result: JointDraws) -> int:
@@ -68,6 +79,8 @@ def heading(result: JointDraws) -> str:
         f"({dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d})",
         f"now {result.triangle.now:%Y-%m-%d}",
     ]
+    if result._quantity != Quantity():
+        facts.append(f'"{printable(result._quantity.name)}"')
     if (steps := summed_steps(result)) > 1:
         facts.append(f"{steps}-{result.step} sums")
     if not groups.columns.empty:
@@ -92,4 +105,4 @@ def latest_rows(result: JointDraws) -> pd.DataFrame | None:
     stop = max(last_past_row(result), 0) + 1
     dates = result.reference_dates[:stop][-(_MOST_ROWS // len(few.groups)) :]
     summary = few.summary()
-    return summary[summary["reference_date"].isin(dates)].drop(columns="mean")
+    return as_read(result, summary[summary["reference_date"].isin(dates)].drop(columns="mean"))

@@ -13,6 +13,7 @@ from .._data.date_text import as_dates
 from .._data.groups import group_keys
 from .._data.triangle import Triangle
 from .draws import JointDraws
+from .ratios import Divisible, Share
 
 if TYPE_CHECKING:
     Truth: TypeAlias = Triangle | pd.DataFrame | pd.Series[float]
@@ -20,10 +21,17 @@ else:
     Truth = Triangle | pd.DataFrame | pd.Series
 
 
-def final_counts(result: JointDraws, truth: Truth) -> NDArray[np.float64]:
-    """Group x reference date; NaN where the final count is not known."""
+def final_counts(result: Divisible, truth: Truth) -> NDArray[np.float64]:
+    """Group x reference date; NaN where the final count, rate or share is not known."""
     if isinstance(truth, Triangle):
-        return _from_triangle(result, truth)
+        if (ratio := result._ratio) is None:
+            return _from_triangle(result, truth)
+        if isinstance(ratio, Share) and ratio.has_own_data:
+            raise ValueError(
+                "These shares are of another nowcast, whose final counts the truth does not hold. "
+                "Give a table of reference_date and observed, with the final shares."
+            )
+        return ratio.values(lambda counts: _from_triangle(counts, truth)[:, :, None])[:, :, 0]
     if isinstance(truth, pd.Series):
         names = [*truth.index.names[:-1], "reference_date"]
         truth = truth.rename_axis(names).rename("observed").reset_index()
@@ -77,6 +85,7 @@ def _from_triangle(result: JointDraws, truth: Triangle) -> NDArray[np.float64]:
         step=truth.step,
         reported=np.zeros(final.shape, np.int64),
         _recent=final[:, :, None],
+        _unrolled=None,
     )
     with warnings.catch_warnings(action="ignore", category=BelatedWarning):
         for method, options in result._derivation:

@@ -1,0 +1,1 @@
+"""What agencies publish, from the draws of any model: trends, R_t and thresholds."""

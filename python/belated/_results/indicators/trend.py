@@ -1,0 +1,101 @@
+"""Whether each group is growing, and how fast."""
+
+from collections.abc import Sequence
+from numbers import Real
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ... import _core
+from ..._base.arguments import check_level, check_whole
+from ..._base.notices import warn
+from ..._base.text import counted
+from ..._data.groups import with_groups
+from ..._data.steps import Step
+from ..ratios import Divisible
+from .series import FEWEST_CASES, NO_ESTIMATE, Evidence
+
+CUTOFFS = (0.75, 0.9)
+"""Those of the US CDC's epidemic trends."""
+NOT_ESTIMATED = "not estimated"
+CATEGORIES = ("growing", "likely growing", "not changing", "likely declining", "declining")
+
+
+def usual_window(step: Step) -> int:
+    return 14 if step == "day" else 3
+
+
+def trend_table(
+    result: Divisible, window: int | None, level: float, cutoffs: Sequence[float]
+) -> pd.DataFrame:
+    level, cutoffs = check_level(level), check_cutoffs(cutoffs)
+    evidence = Evidence.behind(result)
+    dates = len(evidence.dates)
+    if window is None:
+        window = usual_window(result.step)
+    else:
+        window = check_whole("window", window, 2, max(dates, 2))
+
+    if window > dates:
+        warn(
+            "too-short-to-estimate",
+            f"The trend needs {counted(window, result.step)}, and the data have {dates}. "
+            "A shorter window (--trend-window) needs fewer.",
+        )
+        found = [NO_ESTIMATE] * len(result.groups)
+    else:
+        found = [
+            NO_ESTIMATE
+            if each is None
+            else _core.indicators.growth_rate(
+                each.counts,
+                each.exposure,
+                evidence.daily,
+                each.sampling_variance,
+                window,
+                level,
+                FEWEST_CASES,
+            )
+            for each in evidence.series(evidence.span(window), window)
+        ]
+    return with_groups(result.groups, table_of(np.array(found), cutoffs))
+
+
+def table_of(estimates: NDArray[np.float64], cutoffs: Sequence[float]) -> pd.DataFrame:
+    # Rounding error would give level counts a doubling time of 1e17, of either sign.
+    rate, lower, upper, chance = estimates.round(12).T + 0.0
+    likely, sure = cutoffs
+    rules = [
+        (chance > sure, "growing"),
+        (chance > likely, "likely growing"),
+        (1 - chance > sure, "declining"),
+        (1 - chance > likely, "likely declining"),
+        (chance >= 0, "not changing"),
+    ]
+    with np.errstate(divide="ignore"):
+        doubling_time = np.log(2) / rate
+    return pd.DataFrame(
+        {
+            "growth_rate": rate,
+            "lower": lower,
+            "upper": upper,
+            "doubling_time": doubling_time,
+            "probability_growing": chance,
+            "category": np.select(
+                [holds for holds, _ in rules], [name for _, name in rules], NOT_ESTIMATED
+            ),
+        }
+    )
+
+
+def check_cutoffs(cutoffs: object) -> tuple[float, float]:
+    if isinstance(cutoffs, Sequence | np.ndarray) and len(cutoffs) == 2:
+        if all(isinstance(each, Real) for each in cutoffs):
+            likely, sure = sorted(map(float, cutoffs))
+            if 0.5 <= likely <= sure < 1:
+                return likely, sure
+    raise ValueError(
+        f"cutoffs is {cutoffs!r}; give two chances from 0.5 to under 1, as (0.75, 0.9) does for "
+        '"likely growing" and "growing".'
+    )
