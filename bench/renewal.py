@@ -91,14 +91,15 @@ def coverage(model, epidemics, step="day", **options):
     rows = result.groups["group"].to_numpy(int)
     window, days = (14, 1) if step == "day" else (21, 7)
     growth = days * np.polyfit(np.arange(window), np.log(expected[rows, -window:]).T, 1)[0]
-    numbers = result.reproduction_number({"mean": MEAN, "sd": SD})
+    start = result.reference_dates[-1 - 14 // days]
+    numbers = result.reproduction_number({"mean": MEAN, "sd": SD}, start=start)
     found = {}
     for name, table, truth in (
         ("growth rate", result.trend(), growth),
         ("R_t now", numbers.groupby("group").tail(1), reproduction[rows, -7:].mean(axis=1)),
         (
             "R_t two weeks ago",
-            numbers.groupby("group").nth(-1 - 14 // days),
+            numbers.groupby("group").head(1),
             reproduction[rows, -21:-14].mean(axis=1),
         ),
     ):

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import sys
 import warnings
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -73,6 +74,21 @@ def about(group: Hashable, message: str) -> str:
 
 def warn(code: str, message: str, group: Hashable = None) -> None:
     raise_notice(Notice(code, message, group))
+
+
+@contextmanager
+def recorded() -> Iterator[list[Notice]]:
+    """Once the block ends, the list holds its first warning of each code. Only those are raised."""
+    notices: list[Notice] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", BelatedWarning)
+        yield notices
+    for each in caught:
+        if not isinstance(each.message, BelatedWarning):
+            warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
+        elif (notice := as_notice(each.message.args[0])).code not in {one.code for one in notices}:
+            notices.append(notice)
+            raise_notice(notice)
 
 
 def raise_notice(notice: Notice) -> None:

@@ -52,7 +52,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "generation_time": {
         "metavar": "P1,P2,...",
         "callback": _pmf,
-        "help": "Hazard: the generation time's probabilities, from a lag of 1.",
+        "help": "The generation time's probabilities, from a lag of 1 step. Hazard fits with it.",
     },
     "latent_delay": {
         "metavar": "P0,P1,...",

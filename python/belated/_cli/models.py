@@ -72,6 +72,9 @@ def model_options(*, several: bool) -> Callable[[Command], Command]:
                 value = options.pop(keyword)
                 if value not in (None, ()):
                     _give(chosen, takers, {keyword: value}, flag)
+            if "hazard" not in chosen and not several:
+                # Any model's nowcast has a reproduction number, for which the command takes this.
+                hazard.pop("generation_time", None)
             if hazard:
                 _give(chosen, ("hazard",), hazard, f"The option for {next(iter(hazard))}")
             models = {name: getattr(belated, _CLASSES[name])(**own) for name, own in chosen.items()}

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import shlex
 import warnings
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,15 +12,21 @@ import click
 
 import belated
 
+from .indicators import Indicators, indicator_options
 from .models import model_options, sampling_options
 from .output import SHARE, Output, output_options, refuse_unused
 from .reading import read_triangle, reading_options, take_stated
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from .._models.base import Model
+    from .._output.report.page import Options
+    from .job import Job
 
 _SHOWN_DATES = 14
 _DATA_PLOTS = ("trapezoid", "cases")
+_FIT_PLOTS = ("delays", "weekdays", "growth", "rt", "weights")
 
 
 @click.command()
@@ -35,7 +42,8 @@ _DATA_PLOTS = ("trapezoid", "cases")
 )
 @click.option("--rolling", type=click.IntRange(1), metavar="STEPS", help="Give trailing sums.")
 @click.option("--total", is_flag=True, help="Give the sum over the groups.")
-@output_options("nowcast", *_DATA_PLOTS, "delays", "weekdays", "growth", "rt", "weights", page=True)
+@indicator_options
+@output_options("nowcast", "trend", *_DATA_PLOTS, *_FIT_PLOTS, page=True)
 @click.option("--hindsight", is_flag=True, help="With --now, also draw what was reported later.")
 @click.option("--title", metavar="TEXT", help="That of the HTML report.")
 @click.option(
@@ -50,6 +58,7 @@ def nowcast(
     level: float,
     rolling: int | None,
     total: bool,
+    indicators: Indicators,
     output: Output,
     hindsight: bool,
     title: str | None,
@@ -63,43 +72,149 @@ def nowcast(
       belated nowcast cases.csv
       belated nowcast cases.csv --by region -o report.html
       belated nowcast cases.csv --by region --rolling 7 --format csv
+      belated nowcast cases.csv --by region --table trend
       belated nowcast cases.csv --now 2024-03-01 --hindsight -o nowcast.png
       belated nowcast cases.csv --model pspline --plot delays -o delays.pdf
     """
-    from .._base.quantiles import interval_levels
-    from .._engine.run import reduced_nowcast
-    from .._results.summaries import Reduction
+    from .._engine.run import make_request
+    from .job import Job
 
-    page = output.path if output.suffix == ".html" else None
-    refuse_unused(page is not None, "-o report.html", title=title, check_dates=check_dates)
+    page = output.suffix == ".html"
+    refuse_unused(page, "-o report.html", title=title, check_dates=check_dates)
     shows_counts = output.is_picture and output.kind in (None, "nowcast", *_DATA_PLOTS)
-    refuse_unused(
-        bool(page or shows_counts), "a report or a picture of counts", hindsight=hindsight
-    )
+    refuse_unused(page or shows_counts, "a report or a picture of counts", hindsight=hindsight)
+    (model,) = models.values()
+    _check_flags(indicators, output, model)
     truth = _later(triangle) if hindsight else None
 
-    (model,) = models.values()
-    # A table needs no draws, so it takes little memory however many groups there are.
-    needs_draws = total or page or output.is_picture
-    levels = None if needs_draws else interval_levels(level)
-    reduction = Reduction(rolling or 1, total, fit=bool(page or output.kind), levels=levels)
-    result = reduced_nowcast(reduction, triangle, model, **sampling)
-
+    denominators = None
+    if indicators.share_of is not None and Path(indicators.share_of).is_file():
+        denominators = _read_alike([indicators.share_of], now=triangle.now, step=triangle.step)
+    request = make_request(**sampling)
+    job = Job(triangle, model, request, level, rolling or 1, total, indicators, denominators)
+    job.check()
     if page:
-        from .._output.report.page import Options, write_report
-
-        command, files = _invocation(result.seed)
-        options = Options(
-            title or "Nowcast", truth, level, None, check_dates, sampling["threads"], command, files
-        )
-        write_report(result, page, options)
-    elif output.kind in _DATA_PLOTS:
-        output.picture(triangle.plot, output.kind, truth=truth)
+        options = _report_options(job, title, truth, check_dates, sampling["threads"])
+        table, result = _write_report(job, output, options)
     else:
-        output.picture(result.plot, "nowcast", truth=truth, level=level)
-    summary = result.summary(level)
-    latest = summary[summary["reference_date"] >= result.reference_dates[-_SHOWN_DATES:][0]]
-    output.finish(summary, latest, result)
+        table, result = _write_picture(job, output, truth)
+    if indicators.table == "rt":
+        click.echo("R_t is dated by reference date, and so lags infection.", err=True)
+    printed = output.form == "table" or (output.form is None and output.path is None)
+    output.finish(table, _brief(job, table) if printed else table, result)
+
+
+def _check_flags(wanted: Indicators, output: Output, model: Model) -> None:
+    page = output.suffix == ".html"
+    if wanted.table == "rt" and wanted.generation_time is None:
+        raise click.UsageError(
+            "--table rt needs --generation-mean and --generation-sd, or --generation-time."
+        )
+    if wanted.table == "above" and wanted.threshold is None:
+        raise click.UsageError("--table above needs --threshold.")
+    refuse_unused(
+        page or wanted.table == "trend" or output.kind == "trend",
+        "--table trend, --plot trend or a report",
+        trend_window=wanted.window,
+        cutoffs=wanted.cutoffs,
+    )
+    by_moments = isinstance(wanted.generation_time, dict)
+    refuse_unused(
+        page or wanted.table == "rt" or (not by_moments and isinstance(model, belated.Hazard)),
+        "--table rt or a report" + ("" if by_moments else ", or else needs --model hazard"),
+        **{"generation_mean" if by_moments else "generation_time": wanted.generation_time},
+    )
+    refuse_unused(
+        page or wanted.table == "above" or (output.is_picture and output.kind in (None, "nowcast")),
+        "--table above, a report or a picture of the nowcast",
+        threshold=wanted.threshold,
+    )
+    refuse_unused(page or output.is_picture, "a report or a picture", counted=wanted.counted)
+
+
+def _report_options(
+    job: Job, title: str | None, truth: Any, check_dates: int | None, threads: int | None
+) -> Options:
+    from .._output.report.latest import Questions
+    from .._output.report.page import Options
+
+    wanted = job.wanted
+    cutoffs = wanted.cutoffs or Questions.cutoffs
+    asked = Questions(job.level, wanted.window, cutoffs, wanted.threshold, wanted.generation_time)
+    command, files = _invocation(job.request.seed)
+    files += wanted.files
+    return Options(title or "Nowcast", truth, asked, None, check_dates, threads, command, files)
+
+
+def _write_report(
+    job: Job, output: Output, options: Options
+) -> tuple[pd.DataFrame, belated.Nowcast]:
+    """Gives the table, and a result that has the warnings and failures."""
+    from .._output.report.latest import headline
+    from .._output.report.page import figure_rows, write_report
+
+    assert output.path is not None
+    if not job.is_large:
+        result = job.whole(fit=True)
+        write_report(result, output.path, options)
+        return job.table(result), result
+    table, parts, run = job.in_pieces(lambda piece: headline(piece, options.asked))
+    latest = parts[0].joined(parts[1:])
+    with warnings.catch_warnings(action="ignore", category=belated.BelatedWarning):
+        shown = job.of_rows(figure_rows(latest.groups))
+    shown = replace(shown, warnings=run.warnings, failures=run.failures)
+    write_report(shown, output.path, replace(options, headline=latest))
+    return table, run
+
+
+def _write_picture(job: Job, output: Output, truth: Any) -> tuple[pd.DataFrame, belated.Nowcast]:
+    """If one is wanted. Gives the table, and a result that has the warnings and failures."""
+    if output.kind == "trend":
+        return _write_ranking(job, output)
+    if job.is_large and not output.is_picture:
+        table, _, run = job.in_pieces(lambda piece: None)
+        return table, run
+    result = job.whole(fit=output.kind in _FIT_PLOTS)
+    if output.kind in _DATA_PLOTS:
+        output.picture(job.triangle.plot, output.kind, truth=truth)
+    else:
+        threshold = None if output.kind in _FIT_PLOTS else job.wanted.threshold
+        output.picture(result.plot, "nowcast", truth=truth, level=job.level, threshold=threshold)
+    return job.table(result), result
+
+
+def _write_ranking(job: Job, output: Output) -> tuple[pd.DataFrame, belated.Nowcast]:
+    import pandas as pd
+
+    from .._output.plots.trend import named_trends, plot_trends
+
+    if job.is_large:
+        table, parts, result = job.in_pieces(job.trend)
+        trends = pd.concat(parts, ignore_index=True)
+    else:
+        result = job.whole(fit=False)
+        table, trends = job.table(result), job.trend(result)
+    ranked = named_trends(trends, result.groups)
+    output.picture(lambda kind, ax: plot_trends(ranked, result.step, job.level, ax), "trend")
+    return table, result
+
+
+def _brief(job: Job, table: pd.DataFrame) -> pd.DataFrame:
+    """The part of the table that a person wants to read."""
+    from .._base.text import significant
+
+    if "reference_date" in table:
+        latest = table["reference_date"].drop_duplicates().nlargest(_SHOWN_DATES)
+        table = table[table["reference_date"] >= latest.min()]
+    wanted = job.wanted
+    divided = wanted.population is not None or wanted.share or wanted.share_of is not None
+    if wanted.table == "trend":
+        small = ["growth_rate", "lower", "upper", "doubling_time"]
+    elif divided and wanted.table != "rt":
+        small = ["reported", "mean", "median", "lower", "upper", "threshold"]
+    else:
+        return table
+    return table.assign(**{name: table[name].map(significant) for name in small if name in table})
 
 
 def _later(triangle: belated.Triangle) -> belated.Triangle:
@@ -107,10 +222,15 @@ def _later(triangle: belated.Triangle) -> belated.Triangle:
     given = click.get_current_context().params
     if given["now"] is None or "-" in given["files"]:
         raise click.UsageError("--hindsight needs --now, and a file rather than standard input.")
-    options = {**take_stated(dict(given)), "now": None, "max_delay": triangle.max_delay}
     # The first reading has already told of these files.
     with warnings.catch_warnings(action="ignore"):
-        return read_triangle(given["files"], options)
+        return _read_alike(given["files"], now=None, max_delay=triangle.max_delay)
+
+
+def _read_alike(files: list[str], **changes: Any) -> belated.Triangle:
+    """With the command's reading flags, but for these."""
+    stated = take_stated(dict(click.get_current_context().params))
+    return read_triangle(files, {**stated, **changes})
 
 
 def _invocation(seed: int) -> tuple[str, tuple[Path, ...]]:

@@ -162,7 +162,9 @@ def write_table(table: pd.DataFrame, path: Path, form: str) -> None:
 
 def _refuse_overwriting_input(flag: str, output: Path) -> None:
     given = click.get_current_context().params
-    for source in map(Path, [*given.get("files", ()), *filter(None, [given.get("file")])]):
+    sources = [*given.get("files", ()), *given.get("threshold", ())]
+    sources += filter(None, map(given.get, ("file", "population", "share_of")))
+    for source in map(Path, sources):
         if output.exists() and source.exists() and output.samefile(source):
             raise click.UsageError(
                 f"{flag} would overwrite the data in {source}. Choose another name."

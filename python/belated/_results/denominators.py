@@ -15,7 +15,7 @@ from .lookup import DATE, as_table, check_found, is_number, line_up, rows_among,
 def population_of(result: JointDraws, given: object) -> NDArray[np.float64]:
     """By group. That of a total is the sum over the groups that were added up."""
     if result.groups.columns.empty and not is_number(given):
-        return populations(result.triangle.groups, given).sum(keepdims=True)
+        return np.array([populations(result.triangle.groups, given).sum()])
     return populations(result.groups, given)
 
 

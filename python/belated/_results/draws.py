@@ -222,6 +222,10 @@ class JointDraws(HoldsWarnings):
             _unrolled=unrolled,
         )
 
+    def _has_failed(self, key: Hashable) -> bool:
+        """A total fails with any of its groups."""
+        return key in self.failures or bool(self.groups.columns.empty and self.failures)
+
     def _rolling_windows(self) -> list[int]:
         return [options["window"] for method, options in self._derivation if method == "rolling"]
 

@@ -1,6 +1,6 @@
 """Users' numbers by group and date, such as populations and thresholds, lined up with a result."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping
 from numbers import Real
 from typing import Any
 
@@ -109,10 +109,10 @@ def _as_text(groups: pd.DataFrame) -> list[tuple[str, ...]]:
     return list(zip(*(map(str, column.tolist()) for _, column in groups.items()), strict=True))
 
 
-def _index_names(name: str, index: "pd.Index[Any]", groups: pd.DataFrame) -> Sequence[Hashable]:
+def _index_names(name: str, index: "pd.Index[Any]", groups: pd.DataFrame) -> list[Any]:
     """An index whose levels are not named as the columns are holds the groups, then the date."""
     if all(each in (*groups.columns, DATE) for each in index.names):
-        return index.names
+        return list(index.names)
     dated = index.get_level_values(-1).inferred_type in ("date", "datetime", "datetime64")
     if dated and index.nlevels == 1:
         return [DATE]

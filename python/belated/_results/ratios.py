@@ -16,6 +16,8 @@ from .denominators import align, own_rows, population_of, rows_in
 from .draws import JointDraws, Rows
 from .quantity import Quantity
 
+ABOUT_DENOMINATOR = "In the denominator: "
+
 Values = NDArray[np.float64]
 Reader = Callable[[JointDraws], NDArray[Any]]
 """Takes an array of group x date x draw from counts: their draws, their reports or their truth."""
@@ -57,7 +59,7 @@ class Share:
     """By group: it is itself a denominator, and so no part of a total's numerator."""
     is_part: NDArray[np.bool_]
     """By group: its cases are among its denominator's, so that its share cannot pass 1."""
-    has_own_data: bool
+    other_data: bool
     """The denominators come from another triangle."""
     totalled: bool = False
 
@@ -140,7 +142,9 @@ class Divisible(JointDraws):
         self._require_counts("share")
         if isinstance(of, Divisible):
             of._require_counts("share")
-            return self._share_of(of, rows_in(self.groups, of.groups))
+            return self._share_of(
+                of, rows_in(self.groups, of.groups), other_data=of.triangle is not self.triangle
+            )
         if self.groups.columns.empty:
             raise ValueError(
                 "The nowcast has no groups to take shares of. Read the data with by=, or give "
@@ -178,6 +182,12 @@ class Divisible(JointDraws):
         ratio = self._ratio and self._ratio.changed(lambda counts: counts._between(first, stop))
         return replace(super()._between(first, stop), _ratio=ratio)
 
+    def _sizes(self, first: int = 0) -> NDArray[Any]:
+        """By group, the cases reported for the dates from row `first` on. A rate is no size."""
+        counts = self if self._ratio is None else self._ratio.counts
+        sizes = counts.reported[:, first:].sum(axis=1)
+        return np.asarray(sizes if len(sizes) == len(self.groups) else sizes.sum(keepdims=True))
+
     def _require_counts(self, method: str) -> None:
         if not self._quantity.is_count:
             raise ValueError(
@@ -186,20 +196,25 @@ class Divisible(JointDraws):
             )
 
     def _share_of(
-        self, base: JointDraws, rows: NDArray[np.intp], is_base: NDArray[np.bool_] | None = None
+        self,
+        base: JointDraws,
+        rows: NDArray[np.intp],
+        is_base: NDArray[np.bool_] | None = None,
+        *,
+        other_data: bool = False,
     ) -> Self:
         counts, base = align(self, base)
         open_dates = max(counts._recent.shape[1], base._recent.shape[1])
         is_part = _is_part(reports(counts), reports(base)[rows], open_dates)
         is_base = np.zeros(len(rows), bool) if is_base is None else is_base
         failures, notices = dict(self.failures), [*self.warnings]
-        if has_own_data := base.triangle is not self.triangle:
+        if other_data:
             notices += [
-                Notice(each.code, f"In the denominator: {each.message}", each.group)
+                Notice(each.code, f"{ABOUT_DENOMINATOR}{each}")
                 for each in map(as_notice, base.warnings)
                 if each not in self.warnings
             ]
-        lost = np.isnan(base._recent[:, :, 0]).any(axis=1)[rows]
+        lost = np.isnan(base._recent[rows, :, 0]).any(axis=1)
         if keys := [key for key in group_keys(self.groups[lost]) if key not in failures]:
             reason = "The denominator has no nowcast, as a fit failed."
             failures.update(dict.fromkeys(keys, reason))
@@ -208,7 +223,7 @@ class Divisible(JointDraws):
             raise_notice(notice)
         quantity = Quantity(self._quantity.noun, "share")
         shell = replace(self, _quantity=quantity, failures=failures, warnings=tuple(notices))
-        return shell._divided(Share(counts, base, rows, is_base, is_part, has_own_data), "share")
+        return shell._divided(Share(counts, base, rows, is_base, is_part, other_data), "share")
 
     def _divided(self, ratio: Rate | Share, method: str, **options: Any) -> Self:
         open_dates = ratio.open_dates()
@@ -238,8 +253,8 @@ class Divisible(JointDraws):
         latest = self.reference_dates[gaps.any(axis=0)][-1]
         notice = Notice(
             "zero-denominator",
-            f"Some dates have no share, as their denominator is 0; the latest is {latest:%Y-%m-%d}. "
-            "Sums over more dates, from rolling or resample, may have one.",
+            f"Some dates have no share, as their denominator is 0. The latest is "
+            f"{latest:%Y-%m-%d}. Sums over more dates, from rolling or resample, may have one.",
         )
         if len(others) == len(self.warnings):
             raise_notice(notice)

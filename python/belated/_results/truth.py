@@ -26,12 +26,13 @@ def final_counts(result: Divisible, truth: Truth) -> NDArray[np.float64]:
     if isinstance(truth, Triangle):
         if (ratio := result._ratio) is None:
             return _from_triangle(result, truth)
-        if isinstance(ratio, Share) and ratio.has_own_data:
+        if isinstance(ratio, Share) and ratio.other_data:
             raise ValueError(
                 "These shares are of another nowcast, whose final counts the truth does not hold. "
                 "Give a table of reference_date and observed, with the final shares."
             )
-        return ratio.values(lambda counts: _from_triangle(counts, truth)[:, :, None])[:, :, 0]
+        later = truth
+        return ratio.values(lambda counts: _from_triangle(counts, later)[:, :, None])[:, :, 0]
     if isinstance(truth, pd.Series):
         names = [*truth.index.names[:-1], "reference_date"]
         truth = truth.rename_axis(names).rename("observed").reset_index()

@@ -101,10 +101,11 @@ def draw_panels(
     draw: Callable[[Axes, int], object],
     note: str = "",
     columns: int | None = None,
+    size: tuple[float, float] | None = None,
 ) -> Any:
     """Call `draw` with each panel and its number. Gives the one Axes, or an array of several."""
     own = ax is None or isinstance(ax, Sheet)
-    axes = _new_axes(ax, len(titles), columns) if own else _given_axes(ax, len(titles))
+    axes = _new_axes(ax, len(titles), columns, size) if own else _given_axes(ax, len(titles))
     for number, (panel, title) in enumerate(zip(axes, titles, strict=True)):
         panel.spines[["top", "right"]].set_visible(False)
         draw(panel, number)
@@ -117,10 +118,13 @@ def draw_panels(
     return axes[0] if len(axes) == 1 else np.array(axes, object)
 
 
-def _new_axes(sheet: Sheet | None, count: int, columns: int | None) -> list[Axes]:
+def _new_axes(
+    sheet: Sheet | None, count: int, columns: int | None, panel_size: tuple[float, float] | None
+) -> list[Axes]:
     columns = columns or min(math.ceil(math.sqrt(count)), 4)
     rows = math.ceil(count / columns)
-    width, height = (sheet and sheet.panel_size) or ((8, 3.8) if count == 1 else (4.6, 2.8))
+    usual = (8, 3.8) if count == 1 else (4.6, 2.8)
+    width, height = (sheet and sheet.panel_size) or panel_size or usual
     size = (width * columns, height * rows + 0.4)
     if sheet is None:
         from matplotlib import pyplot

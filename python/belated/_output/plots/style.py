@@ -1,5 +1,6 @@
 """The colours, axes and marks that all plots share."""
 
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,7 +9,7 @@ import pandas as pd
 from matplotlib import dates as mdates
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, Normalize, to_hex
-from matplotlib.ticker import Formatter, MaxNLocator, StrMethodFormatter
+from matplotlib.ticker import Formatter, FuncFormatter, MaxNLocator, StrMethodFormatter
 from numpy.typing import ArrayLike, NDArray
 
 from ..._base.text import printable
@@ -27,17 +28,18 @@ _MARKERS = "os^Dv"
 _DARKEST = {BLUE: "#00304D", ORANGE: "#8A3D00", GREY: INK}
 
 _LONGEST_NAME = 48
+_LONGEST_AXIS_LINE = 28
 
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 """Text properties under which a user's `$x^$` is not taken for mathematics."""
 
 
-def label_text(name: object) -> str:
+def label_text(name: object, longest: int = _LONGEST_NAME) -> str:
     text = printable(name)
-    if len(text) <= _LONGEST_NAME:
+    if len(text) <= longest:
         return text
     # Long names often differ only in their ends.
-    return f"{text[: _LONGEST_NAME // 2]}…{text[1 - _LONGEST_NAME // 2 :]}"
+    return f"{text[: longest // 2]}…{text[1 - longest // 2 :]}"
 
 
 def series_style(number: int) -> dict[str, Any]:
@@ -103,7 +105,17 @@ def count_axis(ax: Axes, label: str, top: float) -> None:
     ax.set_ylim(0, max(top, 1) * 1.06)
     ax.yaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
     ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
-    ax.set_ylabel(label)
+    ax.set_ylabel(textwrap.fill(printable(label), _LONGEST_AXIS_LINE), **LITERAL)
+    rule(ax)
+
+
+def value_axis(ax: Axes, label: str, top: float, *, percent: bool) -> None:
+    """For values that are not whole."""
+    ax.set_ylim(0, (top or 1) * 1.06)
+    ax.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    scale, sign = (100, "%") if percent else (1, "")
+    ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{scale * value:,.10g}{sign}"))
+    ax.set_ylabel(textwrap.fill(printable(label), _LONGEST_AXIS_LINE), **LITERAL)
     rule(ax)
 
 

@@ -15,7 +15,7 @@ from ..._evaluation.run import backtest
 from ..._results.nowcast import Nowcast
 from ..plots.findings import fits_of
 from ..plots.panels import largest
-from .words import long_date
+from .latest import long_date
 
 # The effort is set by counts and not by the clock, so that a repeated run gives the same page.
 _USUAL_DATES = 20
@@ -42,6 +42,8 @@ def check_model(result: Nowcast, shown: list[int], dates: int | None, threads: i
     rollings = result._rolling_windows()
     rolling = rollings[0] if len(rollings) == 1 and "resample" not in sums else 1
     total, groups = "total" in sums, len(triangle.groups)
+    if not result._quantity.is_count:
+        scope.append(f"The check is of the counts behind the {result._quantity.kind}s.")
     if dates == 0:
         return Check(["The model was not tried on past dates, as none were asked for."])
     if result.model._counts_undated_cases():
@@ -90,7 +92,7 @@ def check_model(result: Nowcast, shown: list[int], dates: int | None, threads: i
         return Check([f"The model could not be tried on past dates. {error}"])
     if past.table.empty:
         return Check(["The model could not be tried on past dates: a fit failed on each."])
-    return _verdict(past, triangle, rolling, scope)
+    return _verdict(past, triangle, rolling, scope, result._quantity.noun)
 
 
 def _past_dates(triangle: Triangle, count: int, rolling: int) -> pd.DatetimeIndex:
@@ -101,7 +103,9 @@ def _past_dates(triangle: Triangle, count: int, rolling: int) -> pd.DatetimeInde
     return dates[::-every][:count]
 
 
-def _verdict(past: Backtest, triangle: Triangle, rolling: int, scope: list[str]) -> Check:
+def _verdict(
+    past: Backtest, triangle: Triangle, rolling: int, scope: list[str], noun: str
+) -> Check:
     table, scores, step = past.table, past.scores().iloc[0], triangle.step
     uncorrected = (table["observed"] - table["reported"]).abs().mean()
     target = f"{rolling}-{step} sums" if rolling > 1 else f"counts by {step}"
@@ -114,7 +118,7 @@ def _verdict(past: Backtest, triangle: Triangle, rolling: int, scope: list[str])
         *scope,
         f"The 90% intervals held the final count {scores['coverage_90']:.0%} of the time, and the "
         f"50% intervals {scores['coverage_50']:.0%}. The median missed by "
-        f"{scores['absolute_error']:,.1f} cases on average; the counts reported at the time "
+        f"{scores['absolute_error']:,.1f} {noun} on average; the counts reported at the time "
         f"missed by {uncorrected:,.1f}.",
     ]
     if len(past.failures):

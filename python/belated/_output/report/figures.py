@@ -10,6 +10,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from ..._base.errors import BelatedWarning
 from ..plots.panels import Sheet
 
 _NARROW, _WIDE = (4.6, 2.9), (9.4, 3.7)
@@ -32,6 +33,8 @@ def image(
         with warnings.catch_warnings():
             # The browser draws the text, in whichever font has the glyphs.
             warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
+            # The report has already told of whatever a plot of the same result would.
+            warnings.simplefilter("ignore", BelatedWarning)
             plot(ax=sheet, **options)
             sheet.write(svg, "svg", live_text=True)
         return f"data:image/svg+xml;base64,{base64.b64encode(svg.getvalue()).decode()}"

@@ -7,23 +7,31 @@ from typing import Any
 
 import jinja2
 import numpy as np
+import pandas as pd
 
 from ..._base.arguments import check_level, check_whole
 from ..._base.files import written_whole
+from ..._base.notices import recorded
 from ..._base.text import counted, group_name, percent, printable
 from ..._data.groups import Groups, group_keys
 from ..._data.steps import to_date
+from ..._results.lookup import rows_among
 from ..._results.nowcast import Nowcast
 from ..._results.text import count_label, last_past_row, last_report_day
 from ..._results.truth import Truth
 from ..plots.findings import fits_of
 from ..plots.panels import choose_groups, largest
+from ..plots.trend import plot_trends
 from .check import Check, check_model
 from .figures import Image, image
+from .latest import Headline, Latest, Questions, headline, long_date
 from .settings import settings
-from .words import chance, headline, long_date
+from .words import Words, chance, change
+
+__all__ = ["Options", "Questions", "figure_rows", "write_report"]
 
 _MOST_FIGURES = 12
+_FEWEST_RANKED = 4
 _MOST_DETAILED = 2
 _MOST_ROWS = 1000
 _MOST_WARNINGS = 20
@@ -41,16 +49,18 @@ _FINDINGS = {
 class Options:
     title: str
     truth: Truth | None
-    level: float
+    asked: Questions
     groups: Groups
     check_dates: int | None
     threads: int | None = None
     command: str | None = None
     files: tuple[Path, ...] = ()
+    headline: Headline | None = None
+    """That of all groups, if the result holds only those that get figures."""
 
 
 def write_report(result: Nowcast, path: str | PathLike[str], options: Options) -> None:
-    check_level(options.level)
+    check_level(options.asked.level)
     if options.check_dates is not None:
         check_whole("check_dates", options.check_dates, 0)
     if Path(path).suffix.lower() not in (".html", ".htm"):
@@ -62,24 +72,34 @@ def write_report(result: Nowcast, path: str | PathLike[str], options: Options) -
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(count=_count, chance=chance, text=printable)
+    environment.filters.update(
+        count=_count, value=result._quantity.text, chance=chance, change=change, text=printable
+    )
     page = environment.get_template("page.html").render(_contents(result, options))
     with written_whole(Path(path)) as scratch:
         scratch.write_text(page, encoding="utf-8", errors="backslashreplace")
 
 
+def figure_rows(groups: list[Latest]) -> list[int]:
+    """The groups that get figures, unless the user chooses."""
+    return largest([group.cases for group in groups], _MOST_FIGURES)
+
+
 def _contents(result: Nowcast, options: Options) -> dict[str, Any]:
-    triangle, latest = result.triangle, headline(result, options.level)
-    sizes = [group.reported if group.failed else group.median for group in latest.groups]
-    if options.groups is None:
-        shown = largest(sizes, _MOST_FIGURES)
+    triangle, totalled = result.triangle, result.groups.columns.empty
+    with recorded() as doubts:
+        latest = options.headline or headline(result, options.asked)
+    if options.groups is not None:
+        shown, _ = choose_groups(result.groups, options.groups, ())
     else:
-        shown, _ = choose_groups(result.groups, options.groups, sizes)
-    fitted = shown if len(result.groups) == len(triangle.groups) else range(len(triangle.groups))
-    check = check_model(result, list(fitted), options.check_dates, options.threads)
+        shown = list(range(len(result.groups))) if options.headline else figure_rows(latest.groups)
+    # Those groups' rows in the headline, and in the triangle.
+    places = rows_among(result.groups.iloc[shown], triangle.groups[result.groups.columns]).tolist()
+    fitted = list(range(len(triangle.groups))) if totalled else places
+    check = check_model(result, fitted, options.check_dates, options.threads)
     detailed = [fitted[at] for at in largest(triangle.reported[fitted].sum(axis=1), _MOST_DETAILED)]
-    cautions = [*check.doubts, *result.warnings]
-    if len(result.groups) < len(triangle.groups) and isinstance(result.fit, dict):
+    cautions = list(dict.fromkeys([*check.doubts, *doubts, *result.warnings]))
+    if totalled and len(triangle.groups) > 1 and isinstance(result.fit, dict):
         cautions.insert(
             0, "The groups were fitted apart, so their total's interval may be too narrow."
         )
@@ -87,16 +107,22 @@ def _contents(result: Nowcast, options: Options) -> dict[str, Any]:
     return {
         "title": options.title,
         "now": long_date(to_date(last_report_day(triangle))),
-        "level": percent(options.level),
+        "level": percent(options.asked.level),
+        "words": Words(latest),
+        "what": result._quantity,
+        "ranking": _ranking(latest),
         "step": result.step,
         "quantity": count_label(result),
         "headline": latest,
         "by": ", ".join(map(str, result.groups.columns)),
-        "listed": [latest.groups[row] for row in largest(sizes, _MOST_ROWS)],
+        "listed": [
+            latest.groups[row]
+            for row in largest([group.cases for group in latest.groups], _MOST_ROWS)
+        ],
         "cautions": cautions[:_MOST_WARNINGS],
         "more_cautions": max(len(cautions) - _MOST_WARNINGS, 0),
         "chosen": options.groups is not None,
-        "panels": _panels(result, shown, options, latest.groups),
+        "panels": _panels(result, shown, options, [latest.groups[row] for row in places]),
         "forecast": last_past_row(result) < len(result.reference_dates) - 1,
         "details": _details(result, detailed),
         "detailed": (len(detailed), len(triangle.groups)),
@@ -109,28 +135,45 @@ def _contents(result: Nowcast, options: Options) -> dict[str, Any]:
         },
         "notes": list(triangle._notes()),
         "command": options.command,
-        "settings": settings(result, options.files),
+        "settings": settings(result, options.files, options.asked),
     }
 
 
-def _panels(result: Nowcast, rows: list[int], options: Options, latest: list[Any]) -> list[Any]:
+def _ranking(latest: Headline) -> Image | None:
+    if len(latest.groups) < _FEWEST_RANKED:
+        return None
+    table = pd.DataFrame([group.trend for group in latest.groups])
+    if table["growth_rate"].isna().all():
+        return None
+    return image(
+        "The groups, ranked by how fast they grow",
+        plot_trends,
+        wide=True,
+        table=table.assign(name=[group.name for group in latest.groups]),
+        step=latest.step,
+        level=latest.asked.level,
+    )
+
+
+def _panels(result: Nowcast, rows: list[int], options: Options, latest: list[Latest]) -> list[Any]:
     """Each group's figure, and the numbers behind it."""
     keys, dates = group_keys(result.groups), result.reference_dates
     past = last_past_row(result) + 1
     first, panels = max(past - _TABLE_DATES, 0), []
-    for row in rows:
-        table = result._select(slice(row, row + 1)).total().summary(options.level)
-        table["forecast"] = np.arange(len(dates)) >= past
+    for row, own in zip(rows, latest, strict=True):
+        summary = result._select(slice(row, row + 1)).summary(options.asked.level)
+        table = summary.iloc[:, len(result.groups.columns) :]
         figure = image(
-            _about(keys[row], "Reported and estimated cases by date"),
+            _about(keys[row], f"{result._quantity.name} by date, as reported and as estimated"),
             result.plot,
             wide=len(rows) == 1,
             truth=options.truth,
-            level=options.level,
+            level=options.asked.level,
             groups=_only(keys[row]),
+            threshold=options.asked.threshold,
         )
-        rows_shown = list(table[first:].itertuples())
-        panels.append({"latest": latest[row], "image": figure, "rows": rows_shown})
+        table = table.assign(forecast=np.arange(len(dates)) >= past)
+        panels.append({"latest": own, "image": figure, "rows": list(table[first:].itertuples())})
     return panels
 
 

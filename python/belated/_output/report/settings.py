@@ -11,12 +11,15 @@ import pandas as pd
 
 from ... import __version__
 from ..._results.nowcast import Nowcast
+from .latest import Questions
 
 _LONGEST_VALUE = 2000
 
 
-def settings(result: Nowcast, files: Sequence[Path]) -> list[tuple[str, str]]:
-    triangle = result.triangle
+def settings(
+    result: Nowcast, files: Sequence[Path], asked: Questions | None = None
+) -> list[tuple[str, str]]:
+    triangle, generation = result.triangle, asked and asked.generation_time
     sums = [
         f"{method}({', '.join(f'{name}={value!r}' for name, value in given.items())})"
         for method, given in result._derivation
@@ -33,6 +36,7 @@ def settings(result: Nowcast, files: Sequence[Path]) -> list[tuple[str, str]]:
         ("draws", str(result._recent.shape[2])),
         ("seed", str(result.seed)),
         ("Sums", ", then ".join(sums)),
+        ("generation_time", "" if generation is None else repr(np.asarray(generation).tolist())),
         (
             "Versions",
             f"belated {__version__}, Python {platform.python_version()}, "

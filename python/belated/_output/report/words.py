@@ -1,151 +1,150 @@
-"""The latest estimates, in plain words."""
+"""The latest estimates, in plain words. Every word on direction is a category of `trend()`."""
 
+import math
 from collections import Counter
 from dataclasses import dataclass
 
-import numpy as np
-import pandas as pd
-
-from ..._base.quantiles import count_quantiles, limits
-from ..._base.text import counted, group_name, percent
-from ..._data.groups import group_keys
-from ..._data.steps import to_date
-from ..._results.nowcast import Nowcast
-from ..._results.text import last_days, last_past_row, summed_steps, weeks_are_labels
-
-# Fixed words for fixed chances, so that "likely" means the same in every briefing.
-_CHANCES = ((0.9, "very likely"), (2 / 3, "likely"))
+from ..._base.text import counted, percent, significant
+from ..._results.indicators.trend import CATEGORIES, NOT_ESTIMATED, check_cutoffs
+from .latest import Exceedance, Headline, Latest
 
 
 @dataclass(frozen=True)
-class Latest:
-    """One group's latest period. The estimates are NaN if its fit failed."""
+class Words:
+    headline: Headline
 
-    name: str
-    reported: int
-    median: float
-    lower: float
-    upper: float
-    before: float
-    """The median of the period before; NaN if the data do not reach back to it."""
-    rise: float
-    fall: float
-    """The chances of being above and below the period before."""
-
-    @property
-    def failed(self) -> bool:
-        return bool(np.isnan(self.median))
-
-    @property
-    def direction(self) -> str:
-        if self.failed or np.isnan(self.before):
-            return ""
-        for least, word in _CHANCES:
-            if max(self.rise, self.fall) >= least:
-                return f"{word} {'higher' if self.rise > self.fall else 'lower'}"
-        return "no clear change"
-
-
-@dataclass(frozen=True)
-class Headline:
-    period: str
-    """Such as "the 7 days to 10 August 2013"."""
-    period_before: str
-    groups: list[Latest]
-    level: float
-
-    def overview(self) -> str:
+    def overview(self) -> list[str]:
         """Groups are not added up: one of them may be the total of the others."""
-        directions = Counter(
-            "failed" if group.failed else group.direction.rpartition(" ")[2]
-            for group in self.groups
-        )
-        phrases = {
-            "higher": "likely higher",
-            "lower": "likely lower",
-            "change": "not clearly different",
-        }
+        groups = self.headline.groups
+        categories = Counter(group.trend.category for group in groups)
         found = [
-            f"{phrase} in {counted(directions[key], 'group')}"
-            for key, phrase in phrases.items()
-            if directions[key]
+            f"{category} in {counted(categories[category], 'group')}"
+            for category in CATEGORIES
+            if categories[category]
         ]
-        listed = " and ".join(filter(None, [", ".join(found[:-1]), *found[-1:]]))
-        said = (
-            f"Compared with {self.period_before}, and allowing for late reports, cases in "
-            f"{self.period} are {listed}."
-            if found
-            else f"The data are too short to compare {self.period} with {self.period_before}."
-        )
-        if directions["failed"]:
-            said += f" There is no estimate for {counted(directions['failed'], 'group')}."
-        return said
-
-    def sentences(self, latest: Latest) -> list[str]:
-        verb = "has" if latest.reported == 1 else "have"
-        cases = counted(latest.reported, "case")
-        said = [f"For {self.period}, {cases} {verb} been reported so far."]
-        if latest.failed:
-            return [*said, "There is no estimate of the final count, because a fit failed."]
-        said.append(
-            f"Once the late reports are in, expect about {latest.median:,.0f}, with a "
-            f"{percent(self.level)} chance of {latest.lower:,.0f} to {latest.upper:,.0f}."
-        )
-        if latest.direction:
-            before = f"{self.period_before} (about {latest.before:,.0f})"
-            change = (
-                f"There is no clear change from {before}"
-                if latest.direction == "no clear change"
-                else f"That is {latest.direction} than {before}"
+        said = [f"{self._over_window()}, {self._subject()} is {_listed(found)}."] if found else []
+        failed = sum(group.failed for group in groups)
+        if lacking := categories[NOT_ESTIMATED] - failed:
+            reason = self.headline.no_trend
+            said.append(f"The trend is not estimated for {counted(lacking, 'group')}: {reason}.")
+        if failed:
+            said.append(f"There is no estimate for {counted(failed, 'group')}, as a fit failed.")
+        passed = [
+            f"{_threshold_name(level[0])} in "
+            f"{counted(sum(each.probability > 0.5 for each in level), 'group')}"
+            for level in zip(*(group.above for group in groups), strict=True)
+            if not all(math.isnan(each.probability) for each in level)
+        ]
+        if passed:
+            said.append(
+                f"For {self.headline.last_date}, the final {self.headline.quantity.value_word} is "
+                f"more likely than not to be above {_listed(passed)}."
             )
-            said.append(f"{change}: the chance of a rise is {chance(latest.rise)}.")
         return said
 
+    def paragraphs(self, latest: Latest) -> list[str]:
+        parts = (self._trend(latest), self._estimate(latest), self._above(latest))
+        return [" ".join(part) for part in (*parts, self._reproduction(latest)) if part]
 
-def headline(result: Nowcast, level: float) -> Headline:
-    """Single days are noisy and depend on the weekday, so daily counts are summed to a week."""
-    stop = max(last_past_row(result), 0) + 1
-    steps = summed_steps(result)
-    rows = min(7, stop) if result.step == "day" and steps == 1 else 1
-    span = steps * rows
-    first = max(stop - rows - span, 0)
-    draws = result._latest(len(result.reference_dates) - first)
-    draws = draws[:, : stop - first]
-    current = draws[:, -rows:].sum(axis=1)
-    before = np.full_like(current, np.nan)
-    if stop >= rows + span:
-        before = draws[:, -rows - span : -span].sum(axis=1)
-    figures = np.column_stack(
-        [
-            limits(current, level),
-            count_quantiles(before, [0.5]),
-            (current > before).mean(axis=1),
-            (current < before).mean(axis=1),
+    def legend(self) -> str:
+        likely, sure = map(percent, check_cutoffs(self.headline.asked.cutoffs))
+        return (
+            f"“Expected” is the median. “Growing” is a chance of growth above {sure}, and “likely "
+            f"growing” one above {likely}; likewise “declining”. “Not changing” means that neither "
+            "direction is that likely, which may also be for lack of evidence."
+        )
+
+    def _subject(self) -> str:
+        return f"the {self.headline.quantity.kind} of {self.headline.quantity.noun}"
+
+    def _over_window(self) -> str:
+        window = counted(self.headline.window, self.headline.step)
+        return f"Over the last {window}, allowing for late reports"
+
+    def _trend(self, latest: Latest) -> list[str]:
+        trend, step = latest.trend, self.headline.step
+        if trend.category == NOT_ESTIMATED:
+            reason = "a fit failed" if latest.failed else self.headline.no_trend
+            return [f"The trend is not estimated: {reason}."]
+        said = [
+            f"{self._over_window()}, {self._subject()} is {trend.category}: the chance of growth "
+            f"is {chance(trend.probability_growing)}.",
+            f"The change is about {change(trend.growth_rate)} a {step} "
+            f"({percent(self.headline.asked.level)} interval {change(trend.lower)} to "
+            f"{change(trend.upper)}).",
         ]
-    )
-    reported = result.reported[:, stop - rows : stop].sum(axis=1).tolist()
-    names = ["" if key is None else group_name(key) for key in group_keys(result.groups)]
-    length = result.step if span == 1 else f"{span} {result.step}s"
-    end = long_date(to_date(last_days(result)[stop - 1]))
-    if weeks_are_labels(result.triangle):
-        until = "dated" if span == 1 else "up to the one dated"
-    else:
-        until = "to"
-    return Headline(
-        period=end if length == "day" else f"the {length} {until} {end}",
-        period_before=f"the {length} before",
-        groups=[
-            Latest(name, cases, *row)
-            for name, cases, row in zip(names, reported, figures.tolist(), strict=True)
-        ],
-        level=level,
-    )
+        if trend.category != "not changing":
+            verb = "doubles" if trend.doubling_time > 0 else "halves"
+            steps = significant(abs(trend.doubling_time), 2)
+            said.append(f"At that pace it {verb} in {steps} {step}s.")
+        return said
+
+    def _estimate(self, latest: Latest) -> list[str]:
+        quantity, period = self.headline.quantity, self.headline.period
+        if math.isnan(latest.reported):
+            said = [f"For {period}, the denominator has no reports so far."]
+        elif quantity.is_count and latest.reported != 1:
+            cases = f"{quantity.text(latest.reported)} {quantity.noun}"
+            said = [f"For {period}, {cases} have been reported so far."]
+        else:
+            value = quantity.with_unit(latest.reported)
+            said = [f"For {period}, {self._subject()} reported so far is {value}."]
+        if math.isnan(latest.median):
+            cause = "a fit failed" if latest.failed else "its denominator is 0"
+            lacking = f"There is no estimate of the final {quantity.value_word}, because {cause}."
+            return [*said, lacking]
+        return [
+            *said,
+            f"Once the late reports are in, expect about {quantity.text(latest.median)}, with a "
+            f"{percent(self.headline.asked.level)} chance of {quantity.text(latest.lower)} to "
+            f"{quantity.text(latest.upper)}.",
+        ]
+
+    def _above(self, latest: Latest) -> list[str]:
+        quantity = self.headline.quantity
+        found = [
+            f"{_threshold_name(each)} ({quantity.with_unit(each.threshold)}) is "
+            f"{chance(each.probability)}"
+            for each in latest.above
+            if not math.isnan(each.probability)
+        ]
+        if not found:
+            return []
+        return [
+            f"For {self.headline.last_date}, the chance that the final {quantity.value_word} is "
+            f"above {'; above '.join(found)}."
+        ]
+
+    def _reproduction(self, latest: Latest) -> list[str]:
+        if (number := latest.reproduction) is None:
+            return []
+        if math.isnan(number.median):
+            return ["The reproduction number is not estimated."]
+        return [
+            f"The reproduction number is about {number.median:.2f} ({number.lower:.2f} to "
+            f"{number.upper:.2f}). It is dated as the {self.headline.quantity.noun} are, and so "
+            "lags infection."
+        ]
 
 
 def chance(share: float) -> str:
     """A finite number of draws cannot show certainty."""
+    if math.isnan(share):
+        return "–"
     return "under 1%" if share < 0.01 else "over 99%" if share > 0.99 else f"{share:.0%}"
 
 
-def long_date(date: pd.Timestamp) -> str:
-    return f"{date.day} {date:%B %Y}"
+def change(growth_rate: float) -> str:
+    """Over one step."""
+    if math.isnan(growth_rate):
+        return "–"
+    size = 100 * math.expm1(growth_rate)
+    return f"{size:+,.{int(abs(size) < 9.95)}f}%".replace("-", "\N{MINUS SIGN}")
+
+
+def _threshold_name(level: Exceedance) -> str:
+    return f"the “{level.name}” threshold" if level.name else "the threshold"
+
+
+def _listed(parts: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -91,7 +90,9 @@ class Evidence:
         complete = span - drawn
         negative = np.hstack([known[:, :complete] < 0, recent.mean(axis=2) < 0])
         if where := self._example(negative[:, -used:]):
-            warn("negative-counts", f"Corrections leave some dates below 0{where}. They count as 0.")
+            warn(
+                "negative-counts", f"Corrections leave some dates below 0{where}. They count as 0."
+            )
         if where := self._example(~usable[:, -used:]):
             warn(
                 "masked-dates",
@@ -133,14 +134,15 @@ class Evidence:
         return f", such as {self.dates[column - faulty.shape[1]]:%Y-%m-%d}{whose}"
 
 
-def lacks_single_steps(result: Divisible) -> bool:
+def lacks_single_steps(counts: JointDraws) -> bool:
     """Trailing sums that release 0.1.0 pickled do not hold the counts behind them."""
-    counts: Any = result if result._ratio is None else result._ratio.counts
+    if isinstance(counts, Divisible) and counts._ratio is not None:
+        counts = counts._ratio.counts
     return counts._unrolled is None and max(counts._rolling_windows(), default=1) > 1
 
 
 def _single_steps(counts: JointDraws) -> JointDraws:
-    if counts._unrolled is None and max(counts._rolling_windows(), default=1) > 1:
+    if lacks_single_steps(counts):
         raise ValueError(
             "This nowcast holds only trailing sums, which share their cases. Use the nowcast "
             "before rolling()."

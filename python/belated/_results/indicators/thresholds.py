@@ -31,7 +31,7 @@ def probability_table(result: Divisible, threshold: Threshold) -> pd.DataFrame:
     chances = np.stack([chances_above(result, each) for each in levels.values()], axis=2)
     table = pd.DataFrame({DATE: np.tile(dates.repeat(len(levels)), len(result.groups))})
     if None not in levels:
-        table[_LEVEL] = list(levels) * result.reported.size
+        table[_LEVEL] = pd.Series(list(levels) * result.reported.size)
     table[_NAME], table["probability"] = limits.ravel(), chances.ravel()
     return with_groups(result.groups, table)
 

@@ -1,7 +1,6 @@
 """Whether each group is growing, and how fast."""
 
 from collections.abc import Sequence
-from numbers import Real
 
 import numpy as np
 import pandas as pd
@@ -13,6 +12,7 @@ from ..._base.notices import warn
 from ..._base.text import counted
 from ..._data.groups import with_groups
 from ..._data.steps import Step
+from ..lookup import is_number
 from ..ratios import Divisible
 from .series import FEWEST_CASES, NO_ESTIMATE, Evidence
 
@@ -90,11 +90,9 @@ def table_of(estimates: NDArray[np.float64], cutoffs: Sequence[float]) -> pd.Dat
 
 
 def check_cutoffs(cutoffs: object) -> tuple[float, float]:
-    if isinstance(cutoffs, Sequence | np.ndarray) and len(cutoffs) == 2:
-        if all(isinstance(each, Real) for each in cutoffs):
-            likely, sure = sorted(map(float, cutoffs))
-            if 0.5 <= likely <= sure < 1:
-                return likely, sure
+    pair = list(cutoffs) if isinstance(cutoffs, Sequence | np.ndarray) else []
+    if len(pair) == 2 and all(is_number(each) and 0.5 <= each < 1 for each in pair):
+        return float(min(pair)), float(max(pair))
     raise ValueError(
         f"cutoffs is {cutoffs!r}; give two chances from 0.5 to under 1, as (0.75, 0.9) does for "
         '"likely growing" and "growing".'

@@ -1,0 +1,151 @@
+"""What the report says of each group: its latest period, its trend, R_t and its thresholds."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..._base.errors import BelatedWarning
+from ..._base.quantiles import limits
+from ..._base.text import group_name
+from ..._data.groups import group_keys
+from ..._data.steps import Step, to_date
+from ..._results.indicators.generation_time import GenerationTime
+from ..._results.indicators.series import NO_ESTIMATE, Evidence, lacks_single_steps
+from ..._results.indicators.thresholds import Threshold, chances_above, levels_of
+from ..._results.indicators.trend import CUTOFFS, table_of, usual_window
+from ..._results.nowcast import Nowcast
+from ..._results.quantity import Quantity
+from ..._results.text import last_days, last_past_row, summed_steps, weeks_are_labels
+
+
+@dataclass(frozen=True)
+class Questions:
+    """The arguments of the indicators."""
+
+    level: float = 0.9
+    window: int | None = None
+    cutoffs: Sequence[float] = CUTOFFS
+    threshold: Threshold | None = None
+    generation_time: GenerationTime | None = None
+
+
+@dataclass(frozen=True)
+class Exceedance:
+    name: str
+    """Empty for a single threshold."""
+    threshold: float
+    probability: float
+
+
+@dataclass(frozen=True)
+class Latest:
+    """One group's latest period. The estimates are NaN if it has none."""
+
+    name: str
+    cases: int
+    """Reported in the trend's window, as a measure of the group's size."""
+    failed: bool
+    reported: float
+    median: float
+    lower: float
+    upper: float
+    trend: Any
+    """Its row of `trend()`."""
+    reproduction: Any
+    """Its last row of `reproduction_number()`, if that was asked for."""
+    above: list[Exceedance]
+
+
+@dataclass(frozen=True)
+class Headline:
+    groups: list[Latest]
+    quantity: Quantity
+    step: Step
+    asked: Questions
+    period: str
+    """Such as "the 7 days to 10 August 2013"."""
+    last_date: str
+    """The period of the result's last value, to which thresholds apply."""
+    window: int
+    no_trend: str
+    """Why a group that did not fail may lack one."""
+
+    def joined(self, others: Sequence["Headline"]) -> "Headline":
+        return replace(self, groups=[group for each in (self, *others) for group in each.groups])
+
+
+def headline(result: Nowcast, asked: Questions) -> Headline:
+    """Single days are noisy and depend on the weekday, so daily values are summed to a week."""
+    stop = max(last_past_row(result), 0) + 1
+    steps = summed_steps(result)
+    rows = min(7, stop) if result.step == "day" and steps == 1 else 1
+    with warnings.catch_warnings(action="ignore", category=BelatedWarning):
+        period = result._between(stop - rows, stop).rolling(rows)
+    figures = np.column_stack([period.reported, limits(period._latest(1)[:, 0], asked.level)])
+
+    keys = group_keys(result.groups)
+    window = asked.window or usual_window(result.step)
+    if lacks_single_steps(result):
+        trends = table_of(np.array([NO_ESTIMATE] * len(keys)), CUTOFFS)
+        no_trend = "this stored result holds only trailing sums"
+    else:
+        trends = result.trend(asked.window, asked.level, cutoffs=asked.cutoffs)
+        short = len(Evidence.behind(result).dates) < window
+        no_trend = "the data are too short" if short else "the counts are too small"
+    groups = zip(
+        ["" if key is None else group_name(key) for key in keys],
+        result._sizes(max(stop - window, 0)).tolist(),
+        map(result._has_failed, keys),
+        *figures.T.tolist(),
+        trends.iloc[:, -6:].itertuples(index=False),
+        _reproduction(result, asked),
+        _exceedances(result, asked.threshold, stop - 1),
+        strict=True,
+    )
+    return Headline(
+        groups=[Latest(*each) for each in groups],
+        quantity=result._quantity,
+        step=result.step,
+        asked=asked,
+        period=_period(result, steps * rows, stop - 1),
+        last_date=_period(result, steps, stop - 1),
+        window=window,
+        no_trend=no_trend,
+    )
+
+
+def long_date(date: Any) -> str:
+    return f"{date.day} {date:%B %Y}"
+
+
+def _period(result: Nowcast, steps: int, last: int) -> str:
+    length = result.step if steps == 1 else f"{steps} {result.step}s"
+    end = long_date(to_date(last_days(result)[last]))
+    if weeks_are_labels(result.triangle):
+        until = "dated" if steps == 1 else "up to the one dated"
+    else:
+        until = "to"
+    return end if length == "day" else f"the {length} {until} {end}"
+
+
+def _reproduction(result: Nowcast, asked: Questions) -> list[Any]:
+    if asked.generation_time is None:
+        return [None] * len(result.groups)
+    table = result.reproduction_number(asked.generation_time, asked.level).iloc[:, -5:]
+    dates = len(table) // len(result.groups)
+    return list(table.iloc[dates - 1 :: dates].itertuples(index=False))
+
+
+def _exceedances(result: Nowcast, threshold: Threshold | None, row: int) -> list[list[Exceedance]]:
+    levels = {} if threshold is None else levels_of(result, threshold)
+    chances = {name: chances_above(result, each)[:, row] for name, each in levels.items()}
+    return [
+        [
+            Exceedance("" if name is None else str(name), each[group, row], chances[name][group])
+            for name, each in levels.items()
+        ]
+        for group in range(len(result.groups))
+    ]
