@@ -9,8 +9,9 @@ import pytest
 
 import belated
 from belated._output.report import page as page_module
+from belated._output.report.latest import Questions, headline
 from belated._output.report.settings import settings
-from belated._output.report.words import headline
+from support.indicators import certain
 from support.results import AWKWARD_NAMES, NOW, QUICK, nowcast_of, outbreak, with_failure
 
 
@@ -82,26 +83,70 @@ def test_names_and_titles_stay_text(report):
     assert "Figures are shown for 1 of the 6 groups" in page.text
 
 
+def growing(rate):
+    return (100 * np.exp(rate * np.arange(-41, 1))).round()
+
+
 @pytest.mark.parametrize(
-    ("rises", "falls", "direction"),
+    ("rate", "category", "pace"),
     [
-        (190, 10, "very likely higher"),
-        (140, 60, "likely higher"),
-        (100, 100, "no clear change"),
-        (0, 0, "no clear change"),
-        (20, 150, "likely lower"),
+        (0.05, "growing", "doubles in 14 days"),
+        (0.008, "likely growing", "doubles in"),
+        (0, "not changing", None),
+        (-0.1, "declining", "halves in 6.9 days"),
     ],
 )
-def test_the_words_follow_the_chances(result, rises, falls, direction):
-    recent = np.full((2, 14, 200), 10.0)
-    recent[:, -1, :rises] += 1
-    recent[:, -1, rises : rises + falls] -= 1
-    latest = headline(replace(result, _recent=recent), 0.9).groups[0]
-    assert (latest.direction, latest.rise, latest.before) == (direction, rises / 200, 70)
+def test_the_page_leads_with_the_trend(words, rate, category, pace):
+    result = certain(growing(rate)).named("admissions")
+    assert result.trend()["category"].item() == category
+    text = words(result, check_dates=0).partition("2024 Over the last 14 days")[2]
+    assert text.startswith(f", allowing for late reports, the number of admissions is {category}:")
+    assert pace in text if pace else "At that pace" not in text
+    assert not re.search(r"\b[Cc]ases (have|a day|are|used)", text)
 
 
-def test_sums_are_compared_with_the_sum_before_them(result):
-    assert headline(result.rolling(7), 0.9) == headline(result, 0.9)
+def test_many_groups_are_ranked_and_worded_as_their_trends(words, monkeypatch):
+    monkeypatch.setattr(page_module, "_MOST_FIGURES", 1)
+    series = {f"g{k}": growing(k / 300) for k in range(-6, 7)}
+    result = certain({**series, "empty": np.zeros(42)})
+    text = words(result, check_dates=0, window=21, cutoffs=(0.6, 0.99))
+    trend = result.trend(21, cutoffs=(0.6, 0.99))
+    for row in trend.itertuples():
+        assert re.search(rf" {row.group} [\d,]+ [\d,]+ [\d,]+ to [\d,]+ {row.category} ", text)
+    counts = trend["category"].value_counts()
+    assert f"is growing in {counts['growing']} groups, likely growing in" in text
+    assert "not estimated for 1 group: the counts are too small" in text
+    assert "a chance of growth above 99%" in text
+    panel = result.plot("trend")
+    assert [label.get_text() for label in panel.get_yticklabels()] == list(series)
+
+
+def test_rates_thresholds_and_the_reproduction_number_are_stated(words):
+    result = nowcast_of(outbreak()).per(400_000).rolling(7)
+    levels, generation = {"medium": 60, "<high>": 70}, {"mean": 4, "sd": 2}
+    text = words(result, check_dates=1, threshold=levels, generation_time=generation)
+    chance = (result.draws[0, -1] > 70).mean()
+    assert 0.01 < chance < 0.99
+    assert f"above the “<high>” threshold (70.0 per 100,000) is {chance:.0%}." in text
+    assert f"expect about {result.summary()['median'].iloc[-1]:.1f}, with" in text
+    number = result.reproduction_number(generation)["median"].iloc[-1]
+    assert f"The reproduction number is about {number:.2f}" in text
+    assert "lags infection" in text
+
+
+@pytest.mark.filterwarnings("ignore::belated.BelatedWarning")
+def test_a_share_is_summed_before_it_is_divided(words):
+    result = certain({"flu": [1] * 27 + [0], "visits": [10] * 26 + [90, 0]}).share("visits")
+    text = words(result, check_dates=0)
+    assert "flu 4.29% 4.29% 4.29% to 4.29%" in text
+    assert "Some dates have no share" in text
+    assert not re.search(r"\bnan\b", text)
+
+
+def test_sums_have_the_headline_of_their_counts(result, words):
+    assert headline(result.rolling(7), Questions()).groups == headline(result, Questions()).groups
+    stored = replace(result.rolling(7).total(), _unrolled=None)
+    assert "holds only trailing sums" in words(stored, check_dates=0)
 
 
 @pytest.mark.filterwarnings("ignore:.*No case has been reported")
@@ -156,7 +201,7 @@ def test_options_too_long_for_a_repr_are_spelt_out(result):
 def test_short_data_get_a_page_without_a_check(words, now):
     text = words(nowcast_of(outbreak(cases=np.full(80, 50)), now=now))
     assert "too short to try the model" in text
-    assert "the chance of a rise" not in text
+    assert "The trend is not estimated: the data are too short." in text
 
 
 def test_a_bad_option_leaves_an_earlier_report_alone(result, tmp_path):

@@ -55,8 +55,9 @@ class Job:
         if wanted.generation_time is not None:
             check_generation_time(wanted.generation_time)
         if wanted.population is not None:
-            by_group = isinstance(wanted.population, pd.DataFrame)
-            populations(triangle.groups if by_group else groups, wanted.population)
+            summed = self.total and isinstance(wanted.population, pd.DataFrame)
+            counted = triangle.groups.loc[triangle._in_total()] if summed else groups
+            populations(counted, wanted.population)
         if wanted.threshold is not None and not getattr(self.model, "forecast", 0):
             line_up_levels(wanted.threshold, groups, triangle.reference_dates)
         if wanted.share_of is not None:
@@ -97,7 +98,8 @@ class Job:
 
         with recorded() as doubts:
             run = nowcast_in_pieces(self.triangle, self.model, self.request, use_counts)
-        raise_warnings([*run.warnings, *notices])
+        unsaid = (each for each in run._all_notices() if not self.triangle._was_raised(each))
+        raise_warnings([*unsaid, *notices])
         run = replace(run, warnings=(*run.warnings, *doubts, *notices), failures=failures)
         return pd.concat(tables, ignore_index=True), kept, run
 

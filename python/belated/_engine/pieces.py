@@ -45,14 +45,17 @@ def nowcast_in_pieces(
             use(piece, rows)
     if len(failures) == groups:
         raise errors[0]
-    notices = (*triangle._notices(), *failure_notices("no-nowcast", NO_NOWCAST, failures))
+    notices = (
+        *triangle._notices(model._counts_undated_cases()),
+        *failure_notices("no-nowcast", NO_NOWCAST, failures),
+    )
     whole = blank(model, triangle, request, len(triangle.reference_dates))
     return replace(whole, warnings=(*notices, *dict.fromkeys(warnings)), failures=failures)
 
 
 def nowcast_of_rows(triangle: Triangle, rows: Rows, model: Model, request: Request) -> Nowcast:
     """Some groups only. Where groups are fitted apart, their draws are those of the whole."""
-    chosen = triangle._select(rows)  # type: ignore[arg-type]
+    chosen = triangle._select(rows)
     (part,) = run_batches(model, [chosen], request, Reduction(), lambda groups: None)
     return replace(_filled(part, model, request), triangle=triangle)
 

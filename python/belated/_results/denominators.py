@@ -15,7 +15,8 @@ from .lookup import DATE, as_table, check_found, is_number, line_up, rows_among,
 def population_of(result: JointDraws, given: object) -> NDArray[np.float64]:
     """By group. That of a total is the sum over the groups that were added up."""
     if result.groups.columns.empty and not is_number(given):
-        return np.array([populations(result.triangle.groups, given).sum()])
+        summed = result.triangle.groups.loc[result.triangle._in_total()]
+        return np.array([populations(summed, given).sum()])
     return populations(result.groups, given)
 
 

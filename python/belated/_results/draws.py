@@ -119,9 +119,7 @@ class JointDraws(HoldsWarnings):
 
     def total(self) -> Self:
         """The sum over the groups. One that is the total of others stands for them."""
-        summed = np.ones(len(self.groups), bool)
-        if self.groups.shape == self.triangle.groups.shape:
-            summed = self.triangle._in_total()
+        summed = self._in_total()
         return replace(
             self,
             groups=pd.DataFrame(index=range(1)),
@@ -221,6 +219,11 @@ class JointDraws(HoldsWarnings):
             _recent=self._recent[:, max(first - complete, 0) : max(stop - complete, 0)],
             _unrolled=unrolled,
         )
+
+    def _in_total(self) -> NDArray[np.bool_]:
+        if self.groups.shape == self.triangle.groups.shape:
+            return self.triangle._in_total()
+        return np.ones(len(self.groups), bool)
 
     def _has_failed(self, key: Hashable) -> bool:
         """A total fails with any of its groups."""

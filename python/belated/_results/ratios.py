@@ -34,7 +34,7 @@ class Rate:
         return replace(self, counts=change(self.counts))
 
     def total(self) -> Self:
-        population = self.population.sum(keepdims=True)
+        population = self.population[self.counts._in_total()].sum(keepdims=True)
         return replace(self, counts=self.counts.total(), population=population)
 
     def select(self, rows: Rows) -> Self:
@@ -85,7 +85,9 @@ class Share:
         top, bottom = read(self.counts), read(self.base)
         if not self.totalled:
             return top, bottom[self.rows]
-        parts = ~self.is_base | self.is_base.all()
+        # A denominator that is the others' total cannot stand for them.
+        choices = (~self.is_base & self.counts._in_total(), ~self.is_base, self.is_base)
+        parts = next(each for each in choices if each.any())
         top, bottom = top[parts], bottom[np.unique(self.rows[parts])]
         return top.sum(axis=0, keepdims=True), bottom.sum(axis=0, keepdims=True)
 

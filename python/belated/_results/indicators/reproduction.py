@@ -9,7 +9,7 @@ from ..._base.notices import warn
 from ..._base.text import counted
 from ..._data.date_text import check_date
 from ..._data.groups import with_groups
-from ..._data.steps import day_numbers, first_days
+from ..._data.steps import STEP_DAYS, day_numbers
 from ..ratios import Divisible
 from .generation_time import check_generation_time
 from .series import FEWEST_CASES, NO_ESTIMATE, Evidence
@@ -40,9 +40,7 @@ def reproduction_table(
             f"The generation time's lags were taken as {step}s, which gives it a mean of "
             f"{lags.mean:.1f} {step}s. If they are days, give its mean and SD instead.",
         )
-    # Over 12 steps, so that months have their average length.
-    days_a_step = round(int(np.diff(first_days([0, 12], step))[0]) / 12)
-    lags_a_step = days_a_step if lags.in_days else 1
+    lags_a_step = round(STEP_DAYS[step]) if lags.in_days else 1
     renewal = _core.indicators.Renewal(lags.probabilities.tolist(), lags_a_step, window)
     if renewal.first_date >= len(dates):
         warn(

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from ..._base.notices import warn
 from ..._base.text import group_name
+from ..._data.cells import Cell
 from ..._data.groups import group_keys
-from ..._data.triangle import Cell
 from ..draws import JointDraws
 from ..lookup import rows_among
 from ..ratios import Divisible, Rate, Share, reports
