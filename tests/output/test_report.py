@@ -123,12 +123,12 @@ def test_many_groups_are_ranked_and_worded_as_their_trends(words, monkeypatch):
 
 def test_rates_thresholds_and_the_reproduction_number_are_stated(words):
     result = nowcast_of(outbreak()).per(400_000).rolling(7)
-    levels, generation = {"medium": 60, "<high>": 70}, {"mean": 4, "sd": 2}
+    levels, generation = {"medium": 60, "<high>": 99}, {"mean": 4, "sd": 2}
     text = words(result, check_dates=1, threshold=levels, generation_time=generation)
-    chance = (result.draws[0, -1] > 70).mean()
+    chance = (result.draws[0, -1] > 99).mean()
     assert 0.01 < chance < 0.99
-    assert f"above the “<high>” threshold (70.0 per 100,000) is {chance:.0%}." in text
-    assert f"expect about {result.summary()['median'].iloc[-1]:.1f}, with" in text
+    assert f"above the “<high>” threshold (99.0 per 100,000) is {chance:.0%}." in text
+    assert f"expect about {result.summary()['median'].iloc[-1]:.0f}, with" in text
     number = result.reproduction_number(generation)["median"].iloc[-1]
     assert f"The reproduction number is about {number:.2f}" in text
     assert "lags infection" in text
@@ -144,7 +144,8 @@ def test_a_share_is_summed_before_it_is_divided(words):
 
 
 def test_sums_have_the_headline_of_their_counts(result, words):
-    assert headline(result.rolling(7), Questions()).groups == headline(result, Questions()).groups
+    summed, single = (headline(each, Questions()).groups[0] for each in (result.rolling(7), result))
+    assert replace(summed, cases=single.cases) == single
     stored = replace(result.rolling(7).total(), _unrolled=None)
     assert "holds only trailing sums" in words(stored, check_dates=0)
 

@@ -165,10 +165,11 @@ def test_a_failed_denominator_fails_what_depends_on_it(result):
 
 @pytest.mark.filterwarnings("ignore::belated.BelatedWarning")
 def test_a_group_that_is_the_total_of_the_others_counts_once(cases, result):
-    both = nowcast_of(pd.concat([cases, cases.assign(group="total")]))
+    counts = pd.concat([cases, cases.assign(group="total")]).value_counts().reset_index()
+    both = nowcast_of(counts, count="count")
     rates = both.per({**PEOPLE, "total": SIZES.sum()})
     assert_allclose(rates.total().reported, result.per(PEOPLE).total().reported)
-    assert_allclose(both.total().per({"total": SIZES.sum()}).draws, rates.total().draws)
+    assert_allclose(both.total().per({**PEOPLE, "total": SIZES.sum()}).draws, rates.total().draws)
     assert_allclose(both.share().reported[:3], result.share().reported)
     for share in (both.share(), both.share("total")):
         assert_allclose(share.total().reported, 1)

@@ -28,7 +28,7 @@ _MARKERS = "os^Dv"
 _DARKEST = {BLUE: "#00304D", ORANGE: "#8A3D00", GREY: INK}
 
 _LONGEST_NAME = 48
-_LONGEST_AXIS_LINE = 28
+_LONGEST_AXIS_LINE = 30
 
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 """Text properties under which a user's `$x^$` is not taken for mathematics."""

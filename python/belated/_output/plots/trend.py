@@ -74,7 +74,9 @@ def _percent_changes(panel: Axes) -> None:
     """The axis is that of the growth rate, and its ticks fall on round changes."""
     low, high = panel.get_xlim()
     if high - low < 1:
-        changes = np.asarray(MaxNLocator(5).tick_values(np.expm1(low), np.expm1(high)))
+        changes = np.asarray(
+            MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(np.expm1(low), np.expm1(high))
+        )
         ticks = np.log1p(changes[changes > -1])
     else:
         ticks = np.log(2) * np.asarray(

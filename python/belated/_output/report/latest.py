@@ -70,6 +70,7 @@ class Headline:
     last_date: str
     """The period of the result's last value, to which thresholds apply."""
     window: int
+    reproduction_window: int
     no_trend: str
     """Why a group that did not fail may lack one."""
 
@@ -88,6 +89,8 @@ def headline(result: Nowcast, asked: Questions) -> Headline:
 
     keys = group_keys(result.groups)
     window = asked.window or usual_window(result.step)
+    # R_t compares its window with the counts before, so this one rests on the trend's own dates.
+    reproduction_window = max(window // 14, 1) * 7 if result.step == "day" else window - 1
     if lacks_single_steps(result):
         trends = table_of(np.array([NO_ESTIMATE] * len(keys)), CUTOFFS)
         no_trend = "this stored result holds only trailing sums"
@@ -101,7 +104,7 @@ def headline(result: Nowcast, asked: Questions) -> Headline:
         map(result._has_failed, keys),
         *figures.T.tolist(),
         trends.iloc[:, -6:].itertuples(index=False),
-        _reproduction(result, asked),
+        _reproduction(result, asked, reproduction_window),
         _exceedances(result, asked.threshold, stop - 1),
         strict=True,
     )
@@ -113,6 +116,7 @@ def headline(result: Nowcast, asked: Questions) -> Headline:
         period=_period(result, steps * rows, stop - 1),
         last_date=_period(result, steps, stop - 1),
         window=window,
+        reproduction_window=reproduction_window,
         no_trend=no_trend,
     )
 
@@ -131,12 +135,14 @@ def _period(result: Nowcast, steps: int, last: int) -> str:
     return end if length == "day" else f"the {length} {until} {end}"
 
 
-def _reproduction(result: Nowcast, asked: Questions) -> list[Any]:
+def _reproduction(result: Nowcast, asked: Questions, window: int) -> list[Any]:
     if asked.generation_time is None:
         return [None] * len(result.groups)
-    table = result.reproduction_number(asked.generation_time, asked.level).iloc[:, -5:]
-    dates = len(table) // len(result.groups)
-    return list(table.iloc[dates - 1 :: dates].itertuples(index=False))
+    dates = Evidence.behind(result).dates
+    table = result.reproduction_number(
+        asked.generation_time, asked.level, window=min(window, len(dates)), start=dates[-1]
+    )
+    return list(table.iloc[:, -4:].itertuples(index=False))
 
 
 def _exceedances(result: Nowcast, threshold: Threshold | None, row: int) -> list[list[Exceedance]]:

@@ -46,6 +46,17 @@ class Words:
         parts = (self._trend(latest), self._estimate(latest), self._above(latest))
         return [" ".join(part) for part in (*parts, self._reproduction(latest)) if part]
 
+    def table_notes(self) -> list[str]:
+        headline, said = self.headline, []
+        if headline.asked.threshold is not None:
+            said.append(
+                f"“Above” is the chance that the final {headline.quantity.value_word} for "
+                f"{headline.last_date} is above the threshold."
+            )
+        if headline.asked.generation_time is not None:
+            said.append(f"The reproduction number {self._reproduction_dating()}")
+        return said
+
     def legend(self) -> str:
         likely, sure = map(percent, check_cutoffs(self.headline.asked.cutoffs))
         return (
@@ -122,9 +133,14 @@ class Words:
             return ["The reproduction number is not estimated."]
         return [
             f"The reproduction number is about {number.median:.2f} ({number.lower:.2f} to "
-            f"{number.upper:.2f}). It is dated as the {self.headline.quantity.noun} are, and so "
-            "lags infection."
+            f"{number.upper:.2f}).",
+            f"It {self._reproduction_dating()}",
         ]
+
+    def _reproduction_dating(self) -> str:
+        window = counted(self.headline.reproduction_window, self.headline.step)
+        noun = self.headline.quantity.noun
+        return f"is that of the {noun} of the last {window}, and so lags infection."
 
 
 def chance(share: float) -> str:

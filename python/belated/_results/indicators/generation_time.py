@@ -11,8 +11,8 @@ from ..._base.arguments import check_choice, check_positive
 GenerationTime = Mapping[str, float] | Sequence[float] | NDArray[np.float64]
 
 _KEYS = ("mean", "sd", "mean_se", "sd_se")
-# A lattice of so many points, with this stride, covers the two uncertain parameters evenly.
-_VARIANTS, _STRIDE = 55, 34
+# A lattice with these strides covers the two uncertain parameters evenly, and so does any run of it.
+_VARIANTS, _STRIDES = 64, (39, 37)
 _TAIL = 1e-5
 _LONGEST_DAYS = 3650
 
@@ -61,7 +61,7 @@ def _gamma(given: Mapping[str, object]) -> Lags:
         raise ValueError(f"generation_time's mean is {mean:g}; give it in days, and above 1.")
 
     count = _VARIANTS if any(errors) else 1
-    points = (np.arange(count) * np.array([[1], [_STRIDE]]) % count + 0.5) / count
+    points = (np.outer(_STRIDES, np.arange(count)) % count + 0.5) / count
     # Log-normal, with the means and standard errors given.
     centres = np.array([[mean - 1], [sd]])
     spreads = np.sqrt(np.log1p((np.array(errors)[:, None] / centres) ** 2))
@@ -69,7 +69,7 @@ def _gamma(given: Mapping[str, object]) -> Lags:
     shape, scale = ((means / sds) ** 2)[:, None], (sds**2 / means)[:, None]
 
     longest = (scale * special.gammainccinv(shape, _TAIL)).max()
-    if not longest < _LONGEST_DAYS:
+    if not max(longest, sds.max()) < _LONGEST_DAYS:
         raise ValueError(
             f"generation_time is {dict(given)!r}, which reaches past {_LONGEST_DAYS:,} days. "
             "Give a smaller mean, SD or standard error."
