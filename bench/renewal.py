@@ -1,14 +1,18 @@
 """How often the 90% intervals of the growth rate and of R_t hold the truth, in renewal epidemics.
 
-    python bench/renewal.py [--model ChainLadder] [--epidemics 200]
+    python bench/renewal.py [--model ChainLadder] [--epidemics 400]
 
 Each epidemic has its own size, from 10 to 300 cases a day now, and its own R, from 0.8 to 1.3,
 which in one scenario drifts. The generation time has a mean of 5 days and an SD of 2, and the
 delay a mean of 4 days, with few reports at weekends. The true growth rate is the slope of the log
-of the expected cases over the window, and the true R_t the mean of R over its window.
+of the expected cases over the window, and the true R_t the mean of R over the last 7 days.
+
+The same indicators on the final counts, and the nowcast's own interval for the last week's count,
+show whether a miss is the indicator's or the model's.
 """
 
 import argparse
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -25,6 +29,7 @@ SCENARIOS = {
     "overdispersed transmission": {"transmission_size": 30},
     "weekdays and noisy counts": {"count_size": 30},
     "drifting R": {"drift": 0.004},
+    "noisy counts, uneven reporting": {"count_size": 30, "unevenness": 0.3},
     "weekly": {"step": "week"},
     "weekly, noisy counts": {"step": "week", "count_size": 30},
 }
@@ -66,11 +71,15 @@ def simulate(random, epidemics, transmission_size=None, count_size=None, drift=0
     return cases.astype(int), expected, reproduction
 
 
-def reported(random, cases, step):
+def reported(random, cases, step, unevenness):
+    """`unevenness` is the SD of the log of each day's chance of passing on a waiting report."""
     delays = np.arange(MAX_DELAY + 1)
     report_days = np.add.outer(np.arange(DAYS), delays)
     shares = stats.nbinom.pmf(delays, 3, 3 / 7) * np.where(report_days % 7 < 5, 1, 0.3)
-    counts = random.multinomial(cases, shares / shares.sum(axis=1, keepdims=True))
+    hazards = shares / np.cumsum(shares[:, ::-1], axis=1)[:, ::-1]
+    paces = random.lognormal(0, unevenness, (len(cases), DAYS + MAX_DELAY))[:, report_days]
+    waiting = np.cumprod((1 - hazards) ** paces, axis=2)
+    counts = random.multinomial(cases, -np.diff(waiting, prepend=1))
     epidemic, day, delay = np.nonzero(counts * (report_days < DAYS))
     table = pd.DataFrame(
         {
@@ -84,27 +93,28 @@ def reported(random, cases, step):
     return belated.read(table, max_delay, by="group", count="count", step=step)
 
 
-def coverage(model, epidemics, step="day", **options):
+def held(table, truth):
+    """Among the epidemics that have an estimate."""
+    return ((table["lower"] <= truth) & (truth <= table["upper"]))[table["lower"].notna()].mean()
+
+
+def coverage(model, epidemics, step="day", unevenness=0, **options):
     random = np.random.default_rng(1)
     cases, expected, reproduction = simulate(random, epidemics, **options)
-    result = nowcast(reported(random, cases, step), model)
+    result = nowcast(reported(random, cases, step, unevenness), model)
     rows = result.groups["group"].to_numpy(int)
     window, days = (14, 1) if step == "day" else (21, 7)
     growth = days * np.polyfit(np.arange(window), np.log(expected[rows, -window:]).T, 1)[0]
-    start = result.reference_dates[-1 - 14 // days]
-    numbers = result.reproduction_number({"mean": MEAN, "sd": SD}, start=start)
+    final = cases[rows].reshape(len(rows), -1, days).sum(axis=2)[:, -result.reported.shape[1] :]
+    complete = replace(result, reported=final, _recent=result._recent[:, :0])
+
     found = {}
-    for name, table, truth in (
-        ("growth rate", result.trend(), growth),
-        ("R_t now", numbers.groupby("group").tail(1), reproduction[rows, -7:].mean(axis=1)),
-        (
-            "R_t two weeks ago",
-            numbers.groupby("group").head(1),
-            reproduction[rows, -21:-14].mean(axis=1),
-        ),
-    ):
-        held = (table["lower"] <= truth) & (truth <= table["upper"])
-        found[name] = held[table["lower"].notna()].mean()
+    for name, own in (("nowcast", result), ("final counts", complete)):
+        numbers = own.reproduction_number((MEAN, SD), start=own.reference_dates[-1])
+        found[name, "growth rate"] = held(own.trend(), growth)
+        found[name, "R_t"] = held(numbers, reproduction[rows, -7:].mean(axis=1))
+    week = result.rolling(7 // days).summary().groupby("group").tail(1)
+    found["nowcast", "last week's count"] = held(week, cases[rows, -7:].sum(axis=1))
     return found
 
 
@@ -115,7 +125,7 @@ def main():
     arguments = parser.parse_args()
     model = getattr(belated, arguments.model)()
     found = {name: coverage(model, arguments.epidemics, **own) for name, own in SCENARIOS.items()}
-    print(pd.DataFrame(found).T.to_string(float_format="{:.3f}".format))
+    print(pd.DataFrame(found).sort_index().T.to_string(float_format="{:.3f}".format))
 
 
 if __name__ == "__main__":

@@ -25,19 +25,22 @@ double NormalMixture::quantile(double level) const {
     variance += (part.sd * part.sd + (part.mean - mean) * (part.mean - mean)) / size();
   }
   constexpr int most_steps = 60;
-  constexpr double tolerance = 1e-5;
+  // As a share of the tail. The step that follows squares the error.
+  constexpr double tolerance = 3e-3;
   double x = std::clamp(mean + score * std::sqrt(variance), low, high);
   for (int steps = 0; steps < most_steps && low < high; ++steps) {
-    double excess = -level, density = 0;
+    double below = 0, density = 0;
     for (const Part& part : parts_) {
       const double z = (x - part.mean) / part.sd;
-      excess += normal_cdf(z) / size();
+      below += normal_cdf(z);
       density += std::exp(-0.5 * z * z) / part.sd;
     }
-    if (std::abs(excess) < tolerance * std::min(level, 1 - level)) break;
+    const double excess = below / size() - level;
+    const double next = x - excess * size() * std::sqrt(2 * pi) / density;
     (excess < 0 ? low : high) = x;
-    x -= excess * size() * std::sqrt(2 * pi) / density;
-    if (!(x > low && x < high)) x = (low + high) / 2;
+    const bool inside = next >= low && next <= high;
+    if (std::abs(excess) < tolerance * std::min(level, 1 - level)) return inside ? next : x;
+    x = inside ? next : (low + high) / 2;
   }
   return x;
 }

@@ -92,7 +92,7 @@ def headline(result: Nowcast, asked: Questions) -> Headline:
     # R_t compares its window with the counts before, so this one rests on the trend's own dates.
     reproduction_window = max(window // 14, 1) * 7 if result.step == "day" else window - 1
     if lacks_single_steps(result):
-        trends = table_of(np.array([NO_ESTIMATE] * len(keys)), CUTOFFS)
+        trends = table_of(result.groups, np.array([NO_ESTIMATE] * len(keys)), CUTOFFS)
         no_trend = "this stored result holds only trailing sums"
     else:
         trends = result.trend(asked.window, asked.level, cutoffs=asked.cutoffs)

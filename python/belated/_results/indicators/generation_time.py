@@ -11,7 +11,7 @@ from ..._base.arguments import check_choice, check_positive
 GenerationTime = Mapping[str, float] | Sequence[float] | NDArray[np.float64]
 
 _KEYS = ("mean", "sd", "mean_se", "sd_se")
-# A lattice with these strides covers the two uncertain parameters evenly, and so does any run of it.
+# A lattice with these strides covers the two uncertain parameters evenly, as does any run of it.
 _VARIANTS, _STRIDES = 64, (39, 37)
 _TAIL = 1e-5
 _LONGEST_DAYS = 3650

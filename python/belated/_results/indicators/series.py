@@ -53,7 +53,8 @@ class Evidence:
         # With no open date, nothing has filled in the rest of an unfinished period.
         stop -= stop > 1 and counts.triangle.unfinished and not counts._recent.shape[1]
         if ratio is None or isinstance(ratio, Rate):
-            return cls(counts._between(0, stop), None, result.groups)
+            whole = stop == len(counts.reference_dates)
+            return cls(counts if whole else counts._between(0, stop), None, result.groups)
         share = ratio.changed(lambda part: _single_steps(part)._between(0, stop))
         return cls(share.counts, share, result.groups)
 
@@ -113,11 +114,14 @@ class Evidence:
     def _masked(self, span: int) -> NDArray[np.bool_]:
         """Group x date: all that was reported of the date is faulty or unknown."""
         triangle, masked = self.counts.triangle, np.zeros((len(self.groups), span), bool)
-        if self.counts.step != triangle.step:
+        cells = triangle._distinct_cells()
+        if self.counts.step != triangle.step or cells.max() < Cell.MASKED.value:
             return masked
-        rows = triangle.reference_dates.get_indexer(self.dates[-span:])
-        cells = triangle._distinct_cells()[:, rows]
-        hidden = (cells == Cell.MASKED).any(axis=2) & ~(cells == Cell.OBSERVED).any(axis=2)
+        rows = np.searchsorted(triangle.reference_dates.to_numpy(), self.dates.to_numpy()[-span:])
+        cells = cells[:, rows]
+        hidden = (cells == Cell.MASKED.value).any(axis=2) & ~(cells == Cell.OBSERVED.value).any(
+            axis=2
+        )
         # One faulty report hides all of the latest date, which the model has then estimated.
         hidden[:, rows == len(triangle.reference_dates) - 1] &= triangle.max_delay == 0
         if len(hidden) == 1 or self.groups.columns.empty or not hidden.any():

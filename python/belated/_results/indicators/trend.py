@@ -59,34 +59,31 @@ def trend_table(
             )
             for each in evidence.series(evidence.span(window), window)
         ]
-    return with_groups(result.groups, table_of(np.array(found), cutoffs))
+    return table_of(result.groups, np.array(found), cutoffs)
 
 
-def table_of(estimates: NDArray[np.float64], cutoffs: Sequence[float]) -> pd.DataFrame:
+def table_of(
+    groups: pd.DataFrame, estimates: NDArray[np.float64], cutoffs: Sequence[float]
+) -> pd.DataFrame:
     # Rounding error would give level counts a doubling time of 1e17, of either sign.
     rate, lower, upper, chance = estimates.round(12).T + 0.0
-    likely, sure = cutoffs
-    rules = [
-        (chance > sure, "growing"),
-        (chance > likely, "likely growing"),
-        (1 - chance > sure, "declining"),
-        (1 - chance > likely, "likely declining"),
-        (chance >= 0, "not changing"),
-    ]
+    strength = np.maximum(chance, 1 - chance)
+    places = 2 - np.sign(chance - 0.5) * np.searchsorted(cutoffs, strength)
+    names = np.array([*CATEGORIES, NOT_ESTIMATED], object)
     with np.errstate(divide="ignore"):
         doubling_time = np.log(2) / rate
-    return pd.DataFrame(
-        {
-            "growth_rate": rate,
-            "lower": lower,
-            "upper": upper,
-            "doubling_time": doubling_time,
-            "probability_growing": chance,
-            "category": np.select(
-                [holds for holds, _ in rules], [name for _, name in rules], NOT_ESTIMATED
-            ),
-        }
-    )
+    columns = {
+        "growth_rate": rate,
+        "lower": lower,
+        "upper": upper,
+        "doubling_time": doubling_time,
+        "probability_growing": chance,
+        "category": names[np.where(np.isnan(chance), -1, places).astype(int)],
+    }
+    if columns.keys() & set(groups.columns):
+        return with_groups(groups, pd.DataFrame(columns))
+    # Joining two tables would take longer than estimating one group's trend.
+    return pd.DataFrame({**{name: column.array for name, column in groups.items()}, **columns})
 
 
 def check_cutoffs(cutoffs: object) -> tuple[float, float]:
