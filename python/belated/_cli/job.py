@@ -15,6 +15,7 @@ from .._base.notices import recorded
 from .._base.text import group_name
 from .._data.groups import group_keys
 from .._data.triangle import Triangle
+from .._engine.batches import drawn_dates
 from .._engine.dispatch import run_model
 from .._engine.pieces import Rows, nowcast_in_pieces, nowcast_of_rows
 from .._engine.run import raise_warnings, reduced_nowcast
@@ -30,6 +31,7 @@ from .indicators import Indicators
 
 # Up to so many, all draws are kept. Their pieces would need some groups to be fitted twice.
 _MOST_GROUPS_KEPT = 200
+_MOST_VALUES_KEPT = 10_000_000
 
 Kept = TypeVar("Kept")
 
@@ -65,8 +67,11 @@ class Job:
 
     @property
     def is_large(self) -> bool:
-        apart = not self.model._fits_groups_together()
-        return apart and not self.total and len(self.triangle.groups) > _MOST_GROUPS_KEPT
+        groups = len(self.triangle.groups)
+        if groups == 1 or self.total or self.model._fits_groups_together():
+            return False
+        values = groups * drawn_dates(self.triangle, self.request) * self.request.draws
+        return groups > _MOST_GROUPS_KEPT or values > _MOST_VALUES_KEPT
 
     def whole(self, *, fit: bool) -> Nowcast:
         """With its draws. A total is added up batch by batch, unless shares need the groups."""
