@@ -217,7 +217,9 @@ class Divisible(JointDraws):
                 if each not in self.warnings
             ]
         lost = np.isnan(base._recent[rows, :, 0]).any(axis=1)
-        if keys := [key for key in group_keys(self.groups[lost]) if key not in failures]:
+        if keys := [
+            key for key in group_keys(self.groups.iloc[np.flatnonzero(lost)]) if key not in failures
+        ]:
             reason = "The denominator has no nowcast, as a fit failed."
             failures.update(dict.fromkeys(keys, reason))
             message = f"{reason} The shares that depend on it are NaN on the open dates."

@@ -1,6 +1,7 @@
 """Whether each group is growing, and how fast."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -72,7 +73,7 @@ def table_of(
     names = np.array([*CATEGORIES, NOT_ESTIMATED], object)
     with np.errstate(divide="ignore"):
         doubling_time = np.log(2) / rate
-    columns = {
+    columns: dict[Hashable, Any] = {
         "growth_rate": rate,
         "lower": lower,
         "upper": upper,
