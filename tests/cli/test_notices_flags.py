@@ -67,7 +67,8 @@ def test_backtest(run):
 
 
 def test_a_failed_group_keeps_its_own_status(run):
-    weeks = pd.DataFrame({"week": range(30), "cases": 20, "site": "a"})
+    wave = [round(100 * 0.97 ** (week - 15) ** 2) for week in range(30)]
+    weeks = pd.DataFrame({"week": range(30), "cases": wave, "site": "a"})
     table = pd.concat([weeks, weeks.assign(cases=0, site="b")])
     assert run("season in.csv --by site --draws 50 --strict --notices n.csv", table) == 3
     assert pd.read_csv("n.csv")[["group", "code"]].to_numpy().tolist() == [["b", "no-season"]]

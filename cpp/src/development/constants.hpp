@@ -86,7 +86,7 @@ struct LadderConstants {
   // The spread of the usual errors, from past ones. An error counts for at most `largest_square`
   // variances, and `error_floor` keeps noisy errors in play when the estimate is near 0.
   ByStep error_half_life = {13, 13};
-  double usual_spread = 0.12;
+  double usual_spread = 0.09;
   double prior_errors = 3.4;
   double largest_square = 4.8;
   ByStep error_floor = {0.03, 0.4};
@@ -104,10 +104,9 @@ struct LadderConstants {
   // Past errors beyond that start are rare ones. Each counts for at most this share of its date's
   // count, and their mean is multiplied to give the slope of a tail.
   double largest_excess = 0.38;
-  double late_tail = 2;          // Off at 0.
-  double withdrawal_tail = 6.6;  // Off at 0.
+  double mean_excess_scale = 4;  // Off at 0.
   // A slope is at least the size that this share of all errors reached.
-  double recurring_share = 0.09;  // Fixed.
+  double recurring_share = 0.07;  // Fixed.
   // The other parts of the slopes shrink with this power of the share that is still to come.
   ByStep openness = {0.35, 0.33};
   // Shares of the count: for a batch where none has been seen, and for data that are revised.
@@ -122,14 +121,15 @@ struct LadderConstants {
   double young_tail = 13;        // Off at 0.
   double young_length = 1.3;
   // So has any series within this many days of 29 December, when reporting slows in most systems.
+  // The variance does not help the score, but keeps the intervals honest on both sides.
+  double christmas_variance = 0.026;   // Fixed.
   double christmas_days = 11;          // Fixed.
-  double christmas_variance = 0.026;   // Off at 0.
   ByStep christmas_tail = {0.1, 0.2};  // Off at 0.
 
   // The correlation of dates' errors before any is known, and the strength of their tendency to be
   // extreme together.
   double usual_correlation = 0.6;  // Fixed, by the coverage of sums.
-  double joint_tail = 0.6;         // Fixed, by the coverage of sums.
+  double joint_tail = 0.35;        // Fixed, by the coverage of sums.
 };
 
 }  // namespace belated

@@ -63,7 +63,7 @@ class RareErrors {
 
   // Of a tail. The mean allows for errors that are larger than any yet seen. The quantile makes
   // sure that those which keep coming back are inside the interval.
-  double slope(double multiple_of_mean) {
+  double slope() {
     std::sort(found_.rbegin(), found_.rend());
     double sum = 0, larger = 0, recurring = 0;
     for (const auto& [share, weight] : found_) {
@@ -71,7 +71,7 @@ class RareErrors {
       larger += weight;
       if (larger > constants_.recurring_share * weights_) recurring = std::max(recurring, share);
     }
-    return std::max(multiple_of_mean * sum / weights_, recurring);
+    return std::max(constants_.mean_excess_scale * sum / weights_, recurring);
   }
 
  private:
@@ -94,7 +94,7 @@ Flow learnt_slopes(const std::vector<PastError>& errors, double variance, Step s
     late.add((error.excess - highest) / size, error.weight);
     withdrawn.add((lowest - error.excess) / size, error.weight);
   }
-  return {late.slope(constants.late_tail), withdrawn.slope(constants.withdrawal_tail)};
+  return {late.slope(), withdrawn.slope()};
 }
 
 // Reasons for doubt that past errors cannot show, each from 0 to 1.
