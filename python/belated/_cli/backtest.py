@@ -51,7 +51,8 @@ def backtest(
 ) -> None:
     """Score models on past dates of FILE.
 
-    By default, those are the last 30 whose truth is complete.
+    By default, those are the last 30 whose truth is complete. With --forecast, --split horizon
+    also gives the forecasts' scores, at negative horizons.
 
     \b
     Examples:

@@ -39,17 +39,21 @@ class Backtest(HoldsWarnings):
     seed: int
     warnings: tuple[str, ...]
     _group_columns: tuple[str, ...]
+    forecasts: pd.DataFrame | None = None
+    """As `table`, for the dates past now, whose horizons are negative. None if none was scored."""
 
     def scores(self, by: str | Sequence[str] = ()) -> pd.DataFrame:
         """Mean scores for each model, and by any of "horizon", "now" and "group".
 
         Lower is better, but for `skill`: 1 less the WIS as a share of that of making no
-        correction. `bias` runs from -1 (always too low) to 1.
+        correction. `bias` runs from -1 (always too low) to 1. Forecasts count only in a split by
+        horizon, so that a model that forecasts can be compared with one that does not.
         """
-        uncorrected = (self.table["observed"] - self.table["reported"]).abs()
-        grouped = self.table.assign(skill=uncorrected).groupby(
-            self._keys(by), observed=True, dropna=False
-        )
+        keys = self._keys(by)
+        rows = self._rows("horizon" in keys)
+        # A forecast has no report to leave uncorrected.
+        uncorrected = (rows["observed"] - rows["reported"]).abs().where(rows["horizon"] >= 0)
+        grouped = rows.assign(skill=uncorrected).groupby(keys, observed=True, dropna=False)
         means = grouped[[*_MEANS, "skill"]].mean()
         means["skill"] = 1 - means["wis"] / means["skill"].where(means["skill"] > 0)
         return means.assign(n=grouped.size()).reset_index().astype({"model": str})
@@ -69,7 +73,9 @@ class Backtest(HoldsWarnings):
                     ),
                 }
             )
-            for values, rows in self.table.groupby(keys, observed=True, dropna=False)
+            for values, rows in self._rows("horizon" in keys).groupby(
+                keys, observed=True, dropna=False
+            )
         ]
         return pd.concat(histograms, ignore_index=True)
 
@@ -89,7 +95,7 @@ class Backtest(HoldsWarnings):
             by: A panel for each "group" or "horizon", or for each named (first, last) period of
                 nowcast dates, as in `{"peak": ("2024-03-01", "2024-03-31")}`.
             groups: The groups to draw.
-            horizon: That of the past nowcasts.
+            horizon: That of the past nowcasts; negative for forecasts.
             ax: Axes to draw on, one for each panel.
         """
         from .._output.plots.backtest import plot_backtest
@@ -107,6 +113,11 @@ class Backtest(HoldsWarnings):
                 notices.append(Notice("no-nowcast", f"{run}{NO_NOWCAST} {reason}"))
         return notices
 
+    def _rows(self, with_forecasts: bool) -> pd.DataFrame:
+        if self.forecasts is None or not with_forecasts:
+            return self.table
+        return pd.concat([self.table, self.forecasts], ignore_index=True)
+
     def _keys(self, by: str | Sequence[str]) -> list[str]:
         known = ["model", "horizon", "now", "reference_date", *self._group_columns]
         keys = ["model"]
@@ -120,7 +131,11 @@ class Backtest(HoldsWarnings):
         dates, horizon = self.table["now"].nunique(), self.table["horizon"].max()
         failed = f", {len(self.failures):,} nowcasts failed" if len(self.failures) else ""
         scores = self.scores()[["model", "wis", "bias", "coverage_50", "coverage_95", "skill"]]
-        return f"Backtest on {counted(dates, 'date')}, horizons 0 to {horizon}{failed}", scores
+        heading = f"Backtest on {counted(dates, 'date')}, horizons 0 to {horizon}{failed}"
+        if self.forecasts is not None:
+            furthest = self.forecasts["horizon"].min()
+            heading += f'\nscores("horizon") also has the forecasts, to horizon {furthest}.'
+        return heading, scores
 
     def __repr__(self) -> str:
         heading, scores = self._overview()

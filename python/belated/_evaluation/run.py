@@ -56,6 +56,7 @@ def backtest(
         models: A model, several, or a mapping from names to models. None is the default model.
         dates: The nowcast dates, or how many of the latest whose truth is complete (30).
         horizons: How many of each nowcast's latest reference dates to score (7, or max_delay).
+            A model's forecasts are scored too, as negative horizons.
         rolling: Score trailing sums over this many steps.
         total: Score the sum over the groups.
         draws, seed, threads, executor: As for `belated.nowcast`.
@@ -117,8 +118,11 @@ def backtest(
             "more-warnings",
             f"The nowcasts gave {len(messages)} warnings: see `warnings`. The first: {messages[0]}",
         )
+    table = _tabulate(scored, groups)
+    ahead = table["horizon"] < 0
     return Backtest(
-        table=_tabulate(scored, groups),
+        table=table[~ahead].reset_index(drop=True),
+        forecasts=table[ahead].reset_index(drop=True) if ahead.any() else None,
         failures=pd.DataFrame(failures, columns=["model", "now", "reason"]),
         seed=request.seed,
         warnings=tuple(messages),
@@ -188,40 +192,46 @@ def _for_all_groups(columns: Columns, existing: NDArray[np.bool_]) -> Columns:
 
 
 def _score(
-    result: Nowcast, triangle: Triangle, final: NDArray[np.int64], horizons: int, rolling: int
+    result: Nowcast, triangle: Triangle, final: NDArray[Any], horizons: int, rolling: int
 ) -> Columns:
-    """Score the dates up to now; forecasts beyond it are not part of a backtest."""
-    latest = result.triangle.reference_dates[-1]
+    """Score the latest dates up to now, and the forecasts whose truth is complete."""
+    latest = int(triangle.reference_dates.searchsorted(result.triangle.reference_dates[-1]))
     end = last_past_row(result) + 1
-    count = min(horizons, end)
-    rows = int(triangle.reference_dates.searchsorted(latest)) - np.arange(count)
+    count, ahead = min(horizons, end), len(result.reference_dates) - end
+    complete_ahead = len(triangle.reference_dates) - 1 - triangle.max_delay - latest
+    back = np.arange(-min(ahead, complete_ahead), count)
+    rows = latest - back
     observed = final[:, np.subtract.outer(rows, np.arange(rolling))].sum(axis=2)
-    draws = result._latest(len(result.reference_dates) - end + count)[:, count - 1 :: -1]
+    draws = result._latest(ahead + count)[:, count - 1 - back]
     return {
         "now": np.full(observed.shape, result.triangle.now.to_datetime64()),
         "reference_date": np.broadcast_to(
             triangle.reference_dates.to_numpy()[rows], observed.shape
         ),
-        "horizon": np.broadcast_to(np.arange(count), observed.shape),
-        "reported": result.reported[:, end - 1 - np.arange(count)],
+        "horizon": np.broadcast_to(back, observed.shape),
+        "reported": result.reported[:, end - 1 - back],
         "observed": observed,
         **score_draws(draws, observed.astype(np.float64)),
     }
 
 
 def _tabulate(scored: dict[str, dict[pd.Timestamp, Columns]], groups: pd.DataFrame) -> pd.DataFrame:
-    """Keep only the targets that every model has, so that their scores compare."""
+    """Keep only the groups and dates that every model has, so that their scores compare."""
     nows = sorted(set.intersection(*(set(by_now) for by_now in scored.values())))
     if not nows:
         raise DataError("There is no date on which every model gave a nowcast; score them apart.")
+    failed = {
+        now: np.any([np.isnan(each[now]["wis"]).any(axis=1) for each in scored.values()], axis=0)
+        for now in nows
+    }
     tables = []
     for name, by_now in scored.items():
         columns = {
             column: np.concatenate([by_now[now][column] for now in nows], axis=1).ravel()
             for column in by_now[nows[0]]
         }
+        lost = [np.broadcast_to(failed[now][:, None], by_now[now]["wis"].shape) for now in nows]
         table = with_groups(groups, pd.DataFrame({"model": name, **columns}))
-        tables.append(table[["model", *table.columns.drop("model")]])
-    complete = np.all([table["wis"].notna() for table in tables], axis=0)
-    whole = pd.concat([table[complete] for table in tables], ignore_index=True)
+        tables.append(table.loc[~np.hstack(lost).ravel(), ["model", *table.columns.drop("model")]])
+    whole = pd.concat(tables, ignore_index=True)
     return whole.astype({"model": pd.CategoricalDtype(list(scored))})

@@ -26,7 +26,8 @@ def plot_backtest(
     check_choice("kind", kind, ("scores", "coverage", "pit", "nowcasts"))
     if by is None and (groups is not None or kind == "nowcasts"):
         by = "group"
-    parts, note = _split(backtest.table, list(backtest._group_columns), by, groups)
+    table = backtest._rows(kind != "pit" or by == "horizon")
+    parts, note = _split(table, list(backtest._group_columns), by, groups)
     models = list(backtest.table["model"].unique())
     columns = None
     if kind in ("pit", "nowcasts") and len(models) > 1:
@@ -38,11 +39,13 @@ def plot_backtest(
             (f"{model}: {title}" if title else model, rows[rows["model"] == model])
             for model, (title, rows) in pairs
         ]
-    check_whole("horizon", horizon, 0, int(backtest.table["horizon"].max()))
+    check_whole("horizon", horizon, int(table["horizon"].min()), int(table["horizon"].max()))
 
     def draw(panel: Axes, number: int) -> None:
-        part = replace(backtest, table=parts[number][1])
-        if kind == "nowcasts":
+        part = replace(backtest, table=parts[number][1], forecasts=None)
+        if part.table.empty:
+            style.say(panel, "No nowcast at this horizon")
+        elif kind == "nowcasts":
             _nowcasts(panel, part.table, horizon if by != "horizon" else None)
         else:
             {"scores": _scores, "coverage": _coverage, "pit": _pit}[kind](panel, part)
@@ -93,7 +96,8 @@ def _during(table: pd.DataFrame, name: object, span: Any) -> pd.DataFrame:
 
 
 def _by_horizon(panel: Axes, backtest: Backtest) -> list[tuple[str, pd.DataFrame, dict[str, Any]]]:
-    panel.set_xlabel("Horizon (0 is the latest date)")
+    ahead = "; below 0, forecasts" if backtest.table["horizon"].min() < 0 else ""
+    panel.set_xlabel(f"Horizon (0 is the latest date{ahead})")
     style.whole_ticks(panel.xaxis)
     by_model = backtest.scores("horizon").groupby("model", sort=False)
     return [
@@ -105,7 +109,7 @@ def _by_horizon(panel: Axes, backtest: Backtest) -> list[tuple[str, pd.DataFrame
 def _scores(panel: Axes, backtest: Backtest) -> None:
     for label, rows, marks in _by_horizon(panel, backtest):
         panel.plot(rows["horizon"], rows["wis"], label=label, **marks)
-    table = backtest.table
+    table = backtest.table[backtest.table["horizon"] >= 0]
     errors = (table["observed"] - table["reported"]).abs().groupby(table["horizon"]).mean()
     panel.plot(errors.index, errors, ".--", color=style.GREY, label="No correction")
     panel.set_ylim(bottom=0)
