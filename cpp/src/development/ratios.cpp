@@ -36,6 +36,8 @@ Ratios::Ratios(Index max_delay, Step step, Index weekdays, const ChainLadderOpti
     prior_additions_ =
         options.delay_cases * (options.delay.array() / options.delay.sum() + least_probability);
     prior_bases_ = running_sums(prior_additions_).head(max_delay + 1);
+    // Delay 0 has no ratio, but it enters running sums, and so must stay finite.
+    prior_bases_[0] = options.delay_cases;
     return;
   }
   const auto last = static_cast<double>(std::max<Index>(max_delay, 1));
