@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from .output import Command, refuse_unused
-from .values import number_list
+from .values import moments, number_list
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -118,18 +118,10 @@ def _generation_time(
     mean: list[float] | None, sd: list[float] | None
 ) -> dict[str, float] | list[float] | None:
     probabilities: list[float] | None = click.get_current_context().params["hazard_generation_time"]
-    if mean is None and sd is None:
-        return probabilities
-    if mean is None or sd is None or max(len(mean), len(sd)) > 2:
-        raise click.UsageError(
-            "Give both --generation-mean and --generation-sd, each as DAYS or as DAYS,SE."
-        )
-    if probabilities is not None:
+    by_moments = moments("generation", mean, sd)
+    if by_moments and probabilities is not None:
         raise click.UsageError("Give --generation-time, or its mean and SD, but not both.")
-    return {
-        **dict(zip(("mean", "mean_se"), mean, strict=False)),
-        **dict(zip(("sd", "sd_se"), sd, strict=False)),
-    }
+    return by_moments or probabilities
 
 
 def _threshold(texts: tuple[str, ...]) -> float | pd.DataFrame | None:

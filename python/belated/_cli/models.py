@@ -8,6 +8,7 @@ import click
 
 import belated
 
+from .delay import delay_options, take_delay
 from .hazard import hazard_options
 from .output import Command
 from .values import number_list
@@ -65,6 +66,10 @@ def model_options(*, several: bool) -> Callable[[Command], Command]:
     def decorate(command: Command) -> Command:
         @wraps(command)
         def with_models(*, model: Any, hazard: dict[str, Any], **options: Any) -> Any:
+            delay = take_delay(options)
+            source = click.get_current_context().get_parameter_source("model")
+            if delay is not None and source is click.core.ParameterSource.DEFAULT:
+                model = ["chainladder"] if several else "chainladder"
             chosen: dict[str, dict[str, Any]] = {
                 name: {} for name in (model if several else [model])
             }
@@ -72,6 +77,8 @@ def model_options(*, several: bool) -> Callable[[Command], Command]:
                 value = options.pop(keyword)
                 if value not in (None, ()):
                     _give(chosen, takers, {keyword: value}, flag)
+            if delay is not None:
+                _give(chosen, ("chainladder",), {"delay": delay}, "A supplied delay")
             if "hazard" not in chosen and not several:
                 # Any model's nowcast has a reproduction number, for which the command takes this.
                 hazard.pop("generation_time", None)
@@ -80,7 +87,7 @@ def model_options(*, several: bool) -> Callable[[Command], Command]:
             models = {name: getattr(belated, _CLASSES[name])(**own) for name, own in chosen.items()}
             return command(models=models, **options)
 
-        decorated: Command = hazard_options(with_models)
+        decorated: Command = delay_options(hazard_options(with_models))
         for flag, (keyword, takers, settings) in reversed(_OPTIONS.items()):
             text = f"{settings['help']} [{', '.join(takers)}]"
             decorated = click.option(flag, keyword, **{**settings, "help": text})(decorated)

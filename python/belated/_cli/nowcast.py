@@ -85,11 +85,13 @@ def nowcast(
     refuse_unused(page or shows_counts, "a report or a picture of counts", hindsight=hindsight)
     (model,) = models.values()
     _check_flags(indicators, output, model)
+    model = model._suited_to(triangle)
     truth = _later(triangle) if hindsight else None
 
     denominators = None
     if indicators.share_of is not None and Path(indicators.share_of).is_file():
         denominators = _read_alike([indicators.share_of], now=triangle.now, step=triangle.step)
+        model._suited_to(denominators)
     request = make_request(**sampling)
     job = Job(triangle, model, request, level, rolling or 1, total, indicators, denominators)
     job.check()

@@ -39,6 +39,8 @@ class Triangle:
     _missing_reference: NDArray[np.signedinteger] | None = None
     """Group x report step (labelled as the reference dates are): cases with no reference date."""
     _history: History | None = None
+    _one_export: bool = False
+    """There were no report dates. Each total stands in its latest cell, after closed ones."""
 
     @property
     def max_delay(self) -> int:
@@ -74,6 +76,13 @@ class Triangle:
         """
         days = self._report_days()
         first, stop = self._rows_known(check_date("now", now, last=True), days)
+        if self._one_export:
+            if check_date("now", now, last=True) >= check_date("now", self.now):
+                return self
+            raise ValueError(
+                "The data have no report dates, so what they held on an earlier date is unknown. "
+                "Read that date's export instead."
+            )
         history = self._history and self._history.between(first, stop)
         delays = self.max_delay + 1
         pending = by_report_step(np.arange(stop - first + delays - 1) >= stop - first, delays)
@@ -236,6 +245,20 @@ class Triangle:
             _missing_reference=None if missing is None else missing[groups],
             _history=history,
         )
+
+    def _with_backlog_observed(self) -> Triangle:
+        """Each total in a backlog is its date's first report, as if none had come out before."""
+        cells = self._cells
+        for verdict in self._history.in_force if self._history else ():
+            if verdict.prior is None or verdict.began is None:
+                continue
+            prior = verdict.prior & (cells == Cell.MASKED)
+            prior &= (self.counts * prior).any(axis=(1, 2), keepdims=True)
+            latest = prior & ~np.pad(prior[:, :, 1:], [(0, 0), (0, 0), (0, 1)])
+            prior &= ~(self.counts * (prior & ~latest)).any(axis=2, keepdims=True)
+            seen = np.where(latest, np.uint8(Cell.OBSERVED), np.uint8(Cell.CLOSED))
+            cells = np.where(prior, seen, cells)
+        return replace(self, _cells=cells)
 
     def _distinct_cells(self) -> NDArray[np.uint8]:
         """The cells, of one group only where they are a broadcast."""

@@ -118,8 +118,10 @@ def _prepare(model: Model, triangle: Triangle, request: Request) -> Sequence[_Ta
     if isinstance(compiled, Exception):
         return [compiled] * len(keys)
 
+    seen = model._view_of(triangle)
+
     def task(group: int) -> _Task:
-        return compiled, core_triangle(triangle, group), group_stream(keys[group])
+        return compiled, core_triangle(seen, group), group_stream(keys[group])
 
     tasks = [attempt(task, group) for group in range(len(keys))]
     errors = [each for each in tasks if isinstance(each, Exception)]

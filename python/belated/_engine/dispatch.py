@@ -62,7 +62,11 @@ def run_model(
 
 
 def _finish(result: Nowcast, model: Model, triangle: Triangle) -> Nowcast:
-    notices = (*failure_notices("no-nowcast", NO_NOWCAST, result.failures), *result.warnings)
+    notices = (
+        *model._notices(triangle),
+        *failure_notices("no-nowcast", NO_NOWCAST, result.failures),
+        *result.warnings,
+    )
     # A worker in another process sends back copies of the model and the triangle.
     return replace(result, model=model, triangle=triangle, warnings=notices)
 

@@ -47,6 +47,7 @@ def nowcast_in_pieces(
         raise errors[0]
     notices = (
         *triangle._notices(model._counts_undated_cases()),
+        *model._notices(triangle),
         *failure_notices("no-nowcast", NO_NOWCAST, failures),
     )
     whole = blank(model, triangle, request, len(triangle.reference_dates))

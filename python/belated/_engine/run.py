@@ -65,7 +65,12 @@ def reduced_nowcast(
     request = make_request(draws, seed, threads, executor)
     with progress("Nowcasting", len(triangle.groups)) as advance:
         (result,) = run_model(
-            model_or_default(model), [triangle], request, advance, reduction, executor
+            model_or_default(model)._suited_to(triangle),
+            [triangle],
+            request,
+            advance,
+            reduction,
+            executor,
         )
     if not isinstance(result, Nowcast):
         raise result

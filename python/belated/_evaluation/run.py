@@ -62,7 +62,13 @@ def backtest(
         draws, seed, threads, executor: As for `belated.nowcast`.
     """
     check_triangle(triangle)
+    if triangle._one_export:
+        raise DataError(
+            "A backtest needs to know what had been reported by each past date, and these data "
+            "have no report dates. Keep each export, and read them together as snapshots."
+        )
     named = name_models(models, model_or_default)
+    named = {name: model._suited_to(triangle) for name, model in named.items()}
     if horizons is None:
         horizons = max(min(_USUAL_HORIZONS, triangle.max_delay), 1)
     drawn = check_whole("horizons", horizons, 1) + check_whole("rolling", rolling, 1) - 1

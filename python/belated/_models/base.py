@@ -9,6 +9,8 @@ import numpy as np
 
 from .. import _core
 from .._base.arguments import check_whole
+from .._base.errors import DataError
+from .._base.notices import Notice
 from .._data.triangle import Triangle
 
 
@@ -33,6 +35,24 @@ class Model(ABC):
     @abstractmethod
     def _describe(self, fit: _core.Fit, triangle: Triangle) -> object:
         """The core's findings as a plain Python object that pickles."""
+
+    def _suited_to(self, triangle: Triangle) -> "Model":
+        """The model to run on data of this kind, or an error that says what they lack."""
+        if triangle._one_export:
+            raise DataError(
+                f"The data have no report dates, from which {type(self).__name__} would learn the "
+                'delay. Supply it, as in ChainLadder(delay={"mean": 5, "sd": 3}) (--delay-mean 5 '
+                "--delay-sd 3), or read data with report dates or several snapshots."
+            )
+        return self
+
+    def _view_of(self, triangle: Triangle) -> Triangle:
+        """The triangle as the core is to see it."""
+        return triangle
+
+    def _notices(self, triangle: Triangle) -> list[Notice]:
+        """The warnings that follow from the options and the data, before any fit."""
+        return []
 
     def _has_one_fit(self) -> bool:
         """Whether all groups share one fit, rather than have one each."""

@@ -17,9 +17,9 @@ from .._base.errors import DataError
 from .._data.triangle import Triangle
 from .additive import Additive
 from .base import Model, Request, check_model, name_models
-from .chain_ladder import ChainLadder
+from .chain_ladder import ChainLadder, ChainLadderFit
 from .covariates import Holidays
-from .fit import Findings, Fit
+from .fit import Findings, Fit, FittedDelay
 from .regression_fit import RegressionFit, convergence_text
 
 
@@ -119,6 +119,13 @@ class EnsembleFit(Fit):
         with suppress(ValueError):
             findings |= self._regression()._findings(model)
         return findings
+
+    def _delay(self) -> FittedDelay:
+        """`ChainLadder`'s has been checked against past errors, and so goes first."""
+        fits: list[Fit] = [each for each in self.members.values() if each is not None]
+        if not fits:
+            raise ValueError("No member of this ensemble kept a fit. Give one model's as delay.")
+        return next((each for each in fits if isinstance(each, ChainLadderFit)), fits[0])._delay()
 
     def _regression(self) -> RegressionFit:
         for fit in self.members.values():

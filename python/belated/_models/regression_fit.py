@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from .. import _core
 from .._base.arguments import check_level
 from .._data.steps import WEEKDAYS
-from .fit import Findings, Fit
+from .fit import DELAY_DATES, Findings, Fit, FittedDelay
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -74,6 +74,10 @@ class RegressionFit(Fit):
     def _findings(self, model: object) -> Findings:
         delays: Findings = {"delays": lambda _: self.delay_distribution()}
         return delays | ({"weekdays": self.weekday_effects} if self._weekday_rows() else {})
+
+    def _delay(self) -> FittedDelay:
+        latest = slice(-DELAY_DATES, None)
+        return FittedDelay.of_reports(self.reference_dates[latest], self.expected[latest])
 
     def _weekday_rows(self) -> list[int]:
         by_reference, by_report = self._covariates

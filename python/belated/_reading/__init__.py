@@ -57,6 +57,7 @@ def read(
             standard input), an open file, a pandas, polars or Arrow table, a NumPy matrix, or
             snapshots: a folder or a list of files with dates in their names, or a dict by date.
         max_delay: The longest delay to count, in steps. By default it covers 99% of cases.
+            With it, a plain table of dates and counts is read too, for `ChainLadder(delay=...)`.
         reference: The column of event dates: onset, test, admission.
         report: The column of the dates on which cases entered the data.
         count: The column of counts, or False if each row is one case whatever else it holds.

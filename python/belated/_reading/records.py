@@ -68,6 +68,8 @@ class Records:
     """By group: the day of its first report, where records leave out its zeros."""
     blanks_from: int = MISSING
     """Before this report date the table had written no 0, so its blanks stood for zeros."""
+    one_export: bool = False
+    """The table has no report dates, and `report` repeats the reference dates."""
     notes: list[str] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
 

@@ -48,7 +48,8 @@ def plot_triangle(
             ("Not yet reported", style.ORANGE, unseen[number] & ~future),
             ("After now", style.GREY, known[number] & future),
         ]
-        if kind == "cases":
+        # One export has no delays to show.
+        if kind == "cases" or triangle._one_export:
             _stack(panel, edges, counts[number], parts, triangle)
         else:
             # Days without reports and masked cells stay blank: they are not zeros.

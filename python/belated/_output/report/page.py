@@ -181,7 +181,7 @@ def _details(result: Nowcast, rows: list[int]) -> list[Image]:
     fits, images = fits_of(result), []
     for key in group_keys(result.triangle.groups.iloc[rows]):
         groups = _only(key)
-        about = _about(key, "Reports by date and delay")
+        about = _about(key, "Reports by date" + " and delay" * (not result.triangle._one_export))
         images.append(image(about, result.triangle.plot, groups=groups))
         found = fits[key]._findings(result.model) if key in fits else {}
         images += [

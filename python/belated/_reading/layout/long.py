@@ -25,6 +25,7 @@ from ..table.prepare import Prepared
 from ..table.strata import read_groups
 from ..table.table import Column, first_row, quote
 from .cumulative import differenced, warn_if_cumulative
+from .plain import no_reports, plain_records
 
 _LONGEST_DELAY = 40_000
 
@@ -32,6 +33,8 @@ _LONGEST_DELAY = 40_000
 def long_records(prepared: Prepared) -> Records:
     table, options, source = prepared.table, prepared.options, prepared.source
     records, used, report, versions = _dated_rows(prepared)
+    if records.one_export:
+        return plain_records(records, used, options)
     by_files = report is None
     count = columns.find_count(table, options, used)
     others = [column for column in table.columns if column not in used and column is not count]
@@ -115,12 +118,10 @@ def _dated_rows(
         system = options.week_start if week_start is None else week_start
         reports, versions = table.parts.by_row(week_system(dated) if system is None else system)
         reported = "the snapshots' dates"
+    elif options.max_delay is None:
+        raise no_reports(reference)
     else:
-        raise table.error(
-            f"only {quote(reference.name)} seems to hold dates, but a nowcast needs to know when "
-            f"each case was reported. Name that column with {option('report')}, or give several "
-            "dated snapshots."
-        )
+        reports, precision, reported = references.days, references.precision, ""
     if precision not in (references.precision, "day"):
         # A report of some week may be from its last day.
         ends = last_days(np.where(reports == MISSING, 0, reports), precision)
@@ -143,6 +144,7 @@ def _dated_rows(
         written_reports=reports,
         week_start=week_start,
         week_ends=prepared.source.week_ends,
+        one_export=not reported,
         notes=table.notes,
         findings=table.findings,
     )

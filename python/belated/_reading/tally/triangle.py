@@ -22,6 +22,7 @@ from ..records import Records
 from .backlog import find_backlogs
 from .delays import Counts, settle_max_delay
 from .gaps import check_schedule, find_gaps, republished_steps, stated_schedule
+from .one_export import as_one_export
 from .timeline import Timeline, place
 
 
@@ -76,7 +77,10 @@ def tally(records: Records, options: Options) -> Triangle:
         _missing_reference=missing_reference,
         _history=history,
     )
-    check_schedule(records, triangle, history.full_schedule)
+    if records.one_export:
+        triangle, history = as_one_export(triangle, records, pairs, timeline, options)
+    else:
+        check_schedule(records, triangle, history.full_schedule)
     return _with_notices(triangle, history, records, timeline.now)
 
 
