@@ -87,10 +87,10 @@ def test_a_line_lists_numbers_are_no_counts(daily):
             assert read_quietly(table, 30).account["given"] == len(cases)
 
 
-def test_a_percentage_is_called_one():
+def test_increments_of_a_percentage_are_refused():
     table = SNAPSHOTS.assign(cases=SNAPSHOTS.cases / 7).rename(columns={"cases": "percent_cli"})
     with pytest.raises(DataError, match="looks like a percentage"):
-        belated.read(table, by="region")
+        belated.read(table, by="region", cumulative=False)
 
 
 def test_a_later_date_of_unknown_meaning_is_asked_about():
@@ -130,13 +130,15 @@ def write_snapshots(folder, tables):
     return folder
 
 
-def test_respicasts_rates_are_rounded_with_a_warning(tmp_path):
+def test_respicasts_rates_are_kept_as_they_are(tmp_path):
     sundays = WEEKLY.onset + pd.Timedelta(days=1)
     table = pd.DataFrame({"target": "ILI", "location": WEEKLY.region, "truth_date": sundays})
     table = table.assign(year_week=sundays.dt.strftime("%G-W%V"), value=WEEKLY.cases + 0.2)
     files = write_snapshots(tmp_path, table.groupby(WEEKLY.as_of + pd.Timedelta(days=6)))
     triangle, raised = read_noting(files, 20)
-    assert (totals(triangle), list(raised)) == (by_region(WEEKLY), ["rates-as-counts"])
+    latest = table.groupby(["location", "truth_date"]).value.last()
+    assert triangle.reported.ravel().tolist() == latest.tolist()
+    assert not raised
 
 
 def test_ukhsas_dashboard(tmp_path):

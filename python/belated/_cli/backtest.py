@@ -71,4 +71,4 @@ def backtest(
     by_horizon = output.kind in ("pit", "nowcasts") and "horizon" in split
     panels = "group" if "group" in split else "horizon" if by_horizon else None
     output.picture(result.plot, "scores", by=panels)
-    output.finish(scores, scores.drop(columns=_BRIEF_OMITS), result)
+    output.finish(scores, result._as_read(scores.drop(columns=_BRIEF_OMITS)), result)

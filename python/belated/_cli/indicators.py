@@ -79,6 +79,10 @@ class Indicators:
     counted: str | None
     files: tuple[Path, ...]
 
+    @property
+    def divides(self) -> bool:
+        return self.population is not None or self.share or self.share_of is not None
+
 
 def indicator_options(command: Command) -> Command:
     """Give a command the flags, and call it with `indicators`."""

@@ -53,6 +53,11 @@ class Job:
         wanted, triangle = self.wanted, self.triangle
         groups = pd.DataFrame(index=range(1)) if self.total else triangle.groups
         check_whole("rolling", self.rolling, 1, len(triangle.reference_dates))
+        Reduction(self.rolling, self.total).check(triangle)
+        if wanted.divides and (measure := triangle._measure) is not None:
+            raise ValueError(
+                f"--population, --share and --share-of need counts, but these are {measure.plural}."
+            )
         check_cutoffs(wanted.cutoffs or CUTOFFS)
         if wanted.generation_time is not None:
             check_generation_time(wanted.generation_time)

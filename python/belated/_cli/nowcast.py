@@ -209,7 +209,7 @@ def _brief(job: Job, table: pd.DataFrame) -> pd.DataFrame:
         latest = table["reference_date"].drop_duplicates().nlargest(_SHOWN_DATES)
         table = table[table["reference_date"] >= latest.min()]
     wanted = job.wanted
-    divided = wanted.population is not None or wanted.share or wanted.share_of is not None
+    divided = wanted.divides or job.triangle._measure is not None
     if wanted.table == "trend":
         small = ["growth_rate", "lower", "upper", "doubling_time"]
     elif divided and wanted.table != "rt":

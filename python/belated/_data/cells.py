@@ -45,4 +45,9 @@ def cell_states(history: History, max_delay: int) -> NDArray[np.uint8]:
             )
         if verdict.prior is not None:
             cells = np.where(verdict.prior & past, np.uint8(Cell.MASKED), cells)
+    for verdict in verdicts:
+        if verdict.unlisted is not None:
+            # The whole value is still to come, until it is too late and stays unknown.
+            gap = np.where(np.arange(max_delay + 1) < max_delay, Cell.CLOSED, Cell.MASKED)
+            cells = np.where(verdict.unlisted & past, gap.astype(np.uint8), cells)
     return cells

@@ -18,6 +18,7 @@ from .cells import by_report_step, cell_states
 from .date_text import check_date, last_days
 from .groups import group_keys
 from .history import STATUS_NAMES, History
+from .measure import Measure
 from .steps import Days, Step, day_numbers, day_text, to_date, to_dates
 from .triangle_text import account_lines, schedule_notes, set_aside_notice
 from .verdicts import Verdict, always
@@ -27,8 +28,8 @@ from .verdicts import Verdict, always
 class Triangle:
     """New reports by group, reference date and delay. Make one with `belated.read`."""
 
-    counts: NDArray[np.signedinteger]
-    """Group x reference date x delay. Zero in pending and closed cells."""
+    counts: NDArray[Any]
+    """Group x reference date x delay. Zero in pending and closed cells. Floats only for rates."""
     reference_dates: pd.DatetimeIndex
     """Consecutive steps, up to the one that holds the last report that `now` allows."""
     groups: pd.DataFrame
@@ -41,14 +42,18 @@ class Triangle:
     _history: History | None = None
     _one_export: bool = False
     """There were no report dates. Each total stands in its latest cell, after closed ones."""
+    _measure: Measure | None = None
+    """What `counts` holds the changes of, if not of cases. `_history` is in its units."""
 
     @property
     def max_delay(self) -> int:
         return int(self.counts.shape[2]) - 1
 
     @property
-    def reported(self) -> NDArray[np.int64]:
-        """Group x reference date: the cases reported so far."""
+    def reported(self) -> NDArray[Any]:
+        """Group x reference date: the cases reported so far, or the latest values."""
+        if self._measure is not None:
+            return np.asarray(self._measure.values(self._in_units().reported))
         return np.asarray(self.counts.sum(axis=2, dtype=np.int64))
 
     @property
@@ -62,8 +67,13 @@ class Triangle:
         return self._history is not None and bool(self._history.unfinished[-1])
 
     @property
-    def account(self) -> dict[str, int]:
-        """The cases `"given"`, those `"used"`, and the rest by why they were set aside."""
+    def account(self) -> dict[str, Any]:
+        """The cases `"given"`, those `"used"`, and the rest by why they were set aside.
+
+        For percentages and rates, these are sums of the values.
+        """
+        if (measure := self._measure) is not None and self._history is not None:
+            return {name: measure.values(units) for name, units in self._history.account.items()}
         if self._history is None:
             used = int(self.reported.sum())
             return {"given": used, **dict.fromkeys(STATUS_NAMES, 0), "used": used}
@@ -74,6 +84,8 @@ class Triangle:
 
         Steps longer than a day go back to the last of `report_dates` on or before that date.
         """
+        if self._measure is not None:
+            return self._in_units().as_of(now)._as_values(self._measure)
         days = self._report_days()
         first, stop = self._rows_known(check_date("now", now, last=True), days)
         if self._one_export:
@@ -159,7 +171,12 @@ class Triangle:
             + (f", {counted(len(self.groups), 'group')} by {by}" if by else "")
         )
         return "\n  ".join(
-            [heading, *account_lines(self.account), *self._notes(), *self._unfinished_notices()]
+            [
+                heading,
+                *account_lines(self.account, self._measure),
+                *self._notes(),
+                *self._unfinished_notices(),
+            ]
         )
 
     def _repr_html_(self) -> str:
@@ -167,7 +184,9 @@ class Triangle:
 
     def __getstate__(self) -> dict[str, Any]:
         # Pickling would spell out the broadcast cells, and most counts fit in a byte or two.
-        narrow = np.min_scalar_type(-max(int(self.counts.max()), -int(self.counts.min())) - 1)
+        narrow = self.counts.dtype
+        if self._measure is None:
+            narrow = np.min_scalar_type(-max(int(self.counts.max()), -int(self.counts.min())) - 1)
         packed = (self.counts.astype(narrow), self.counts.dtype)
         return {**vars(self), "counts": packed, "_cells": self._distinct_cells()}
 
@@ -188,7 +207,7 @@ class Triangle:
         """What was found while reading, and which cells are out of the ordinary."""
         if self._history is not None:
             yield from self._history.notes
-        if self.counts.min() < 0:
+        if self._measure is None and self.counts.min() < 0:
             withdrawn = -int(self.counts[self.counts < 0].sum(dtype=np.int64))
             yield f"The counts are net of downward revisions of {counted(withdrawn, 'case')}."
         if self._history is not None:
@@ -206,7 +225,8 @@ class Triangle:
     def _reader_notices(self, undated_used: bool = False) -> Iterator[Notice]:
         """`undated_used` says that the model counts the cases with no reference date."""
         if self._history is not None:
-            if notice := set_aside_notice(self.account, self._history.start_given, undated_used):
+            start_given = self._history.start_given
+            if notice := set_aside_notice(self.account, start_given, undated_used, self._measure):
                 yield notice
             yield from (finding.notice() for finding in self._history.findings)
 
@@ -245,6 +265,24 @@ class Triangle:
             _missing_reference=None if missing is None else missing[groups],
             _history=history,
         )
+
+    def _final(self) -> NDArray[Any]:
+        """As `reported`, but NaN for a rate or a share that never came."""
+        final = self.reported
+        for verdict in self._history.in_force if self._history else ():
+            if verdict.unlisted is not None:
+                final = np.where(verdict.unlisted[:, :, -1], np.nan, final)
+        return final
+
+    def _in_units(self) -> Triangle:
+        assert self._measure is not None
+        return replace(self, counts=self._measure.units(self.counts), _measure=None)
+
+    def _as_values(self, measure: Measure | None) -> Triangle:
+        """From whole units of that measure, if there is one."""
+        if measure is None:
+            return self
+        return replace(self, counts=measure.values(self.counts), _measure=measure)
 
     def _with_backlog_observed(self) -> Triangle:
         """Each total in a backlog is its date's first report, as if none had come out before."""

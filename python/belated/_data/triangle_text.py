@@ -1,12 +1,14 @@
 """A triangle's account and its schedule of reports, in words."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from .._base.notices import Notice
-from .._base.text import counted
+from .._base.text import counted, significant
 from .history import STATUS_NAMES, CaseStatus
+from .measure import Measure
 from .schedule import Schedule
 from .steps import WEEKDAYS, Step
 
@@ -22,7 +24,7 @@ _REMEDIES = {
 
 
 def set_aside_notice(
-    account: dict[str, int], start_given: bool, undated_used: bool
+    account: dict[str, Any], start_given: bool, undated_used: bool, measure: Measure | None
 ) -> Notice | None:
     """Cases before a start that the caller gave were left out on purpose."""
     lost = {status: max(account[STATUS_NAMES[status]], 0) for status in _REMEDIES}
@@ -35,6 +37,10 @@ def set_aside_notice(
     if known <= 0 or cases <= _TOLERATED_SHARE * known:
         return None
     reasons = sorted((status for status in lost if lost[status]), key=lambda each: -lost[each])
+    if measure is not None:
+        parts = " ".join(f"{lost[each] / known:.0%} {_REMEDIES[each]}." for each in reasons)
+        opening = f"{cases / known:.0%} of the sum of the {measure.plural} up to now is set aside"
+        return Notice("cases-set-aside", f"{opening}, and the nowcast leaves it out. {parts}")
     return Notice(
         "cases-set-aside",
         f"{cases:,} of the {counted(known, 'case')} up to now ({cases / known:.0%}) are set aside, "
@@ -43,12 +49,17 @@ def set_aside_notice(
     )
 
 
-def account_lines(account: dict[str, int]) -> Iterator[str]:
-    width = max(len(f"{cases:,}") for cases in account.values())
+def account_lines(account: dict[str, Any], measure: Measure | None) -> Iterator[str]:
+    texts = {
+        status: f"{amount:,}" if measure is None else significant(amount, 4)
+        for status, amount in account.items()
+    }
+    given = "cases given" if measure is None else f"given, as a sum of {measure.plural}"
+    width = max(map(len, texts.values()))
     for status, cases in account.items():
-        label = {"given": "cases given", "used": "used"}.get(status)
+        label = {"given": given, "used": "used"}.get(status)
         if cases or label:
-            yield f"{cases:>{width},} {label or 'set aside: ' + status}"
+            yield f"{texts[status]:>{width}} {label or 'set aside: ' + status}"
 
 
 def schedule_notes(schedule: Schedule, step: Step, last_weekday: int) -> Iterator[str]:

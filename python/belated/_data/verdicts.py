@@ -29,12 +29,14 @@ class Verdict:
     """Group x reference date: a backlog's cases past max_delay, which count at the last delay."""
     doubled: Flags | None = None
     """By group: its cases are also in another group, which is a total."""
+    unlisted: Flags | None = None
+    """Group x reference date x delay: the date had no rate or share yet, which is not one of 0."""
 
     def between(self, first: int, stop: int) -> Verdict:
         """As it stood at step `stop - 1`, when row `first` was the start."""
         cut: dict[str, Any] = {
             name: values[:, first:stop]
-            for name in ("closed", "masked", "prior", "overdue")
+            for name in ("closed", "masked", "prior", "overdue", "unlisted")
             if (values := getattr(self, name)) is not None
         }
         if self.began is not None:

@@ -14,7 +14,9 @@ from .._data.steps import date_range
 from .._data.triangle import Triangle
 from .._models.base import Model, Request, core_triangle
 from .._results.nowcast import Nowcast
+from .._results.quantity import Quantity
 from .._results.summaries import Reduction
+from .levels import Scaled
 from .outcomes import attempt, failures_of, run_tasks
 
 # Enough that threads seldom wait for a batch's last group, unless its draws would fill the memory.
@@ -55,8 +57,7 @@ def batch_size(triangle: Triangle, request: Request) -> int:
 def blank(model: Model, triangle: Triangle, request: Request, dates: int) -> Nowcast:
     """A nowcast over so many dates, forecasts included, with nothing drawn yet."""
     labels = triangle.reference_dates
-    reported = np.zeros((len(triangle.groups), dates), np.int64)
-    reported[:, : len(labels)] = triangle.reported
+    reported = np.pad(triangle.reported, [(0, 0), (0, dates - len(labels))])
     return Nowcast(
         reference_dates=labels
         if dates == len(labels)
@@ -69,6 +70,7 @@ def blank(model: Model, triangle: Triangle, request: Request, dates: int) -> Now
         model=model,
         seed=request.seed,
         fit=None,
+        _quantity=Quantity.of(triangle),
     )
 
 
@@ -118,7 +120,7 @@ def _prepare(model: Model, triangle: Triangle, request: Request) -> Sequence[_Ta
     if isinstance(compiled, Exception):
         return [compiled] * len(keys)
 
-    seen = model._view_of(triangle)
+    seen = model._view_of(triangle) if triangle._measure is None else Scaled.of(triangle).counts
 
     def task(group: int) -> _Task:
         return compiled, core_triangle(seen, group), group_stream(keys[group])
@@ -150,7 +152,7 @@ def _assemble(
     # Dates before the window have no estimate of their cases without a reference date.
     first = shortest.first_date if model._counts_undated_cases() else 0
     empty = blank(model, triangle, request, shortest.first_date + rows)
-    return replace(
+    result = replace(
         empty,
         reference_dates=empty.reference_dates[first:],
         reported=empty.reported[:, first:],
@@ -159,6 +161,7 @@ def _assemble(
         warnings=_notices(done),
         failures=failures,
     )
+    return result if triangle._measure is None else Scaled.of(triangle).restored(result)
 
 
 def _notices(results: dict[Hashable, _core.Nowcast]) -> tuple[Notice, ...]:

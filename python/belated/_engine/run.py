@@ -61,6 +61,7 @@ def reduced_nowcast(
 ) -> Nowcast:
     check_triangle(triangle)
     check_whole("rolling", reduction.rolling, 1, len(triangle.reference_dates))
+    reduction.check(triangle)
     executor = check_executor(executor)
     request = make_request(draws, seed, threads, executor)
     with progress("Nowcasting", len(triangle.groups)) as advance:

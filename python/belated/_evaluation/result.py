@@ -9,9 +9,10 @@ import pandas as pd
 
 from .._base.arguments import check_whole
 from .._base.notices import HoldsWarnings, Notice
-from .._base.text import counted, notebook_html, readable
+from .._base.text import counted, notebook_html, readable, significant
 from .._data.groups import Groups
 from .._engine.dispatch import NO_NOWCAST
+from .._results.quantity import Quantity
 from .scores import COVERED, pit_density
 
 Split = str | Mapping[Any, tuple[Any, Any]] | None
@@ -41,6 +42,7 @@ class Backtest(HoldsWarnings):
     _group_columns: tuple[str, ...]
     forecasts: pd.DataFrame | None = None
     """As `table`, for the dates past now, whose horizons are negative. None if none was scored."""
+    _quantity: Quantity = Quantity()  # noqa: RUF009 - it is frozen, and older pickles need it here
 
     def scores(self, by: str | Sequence[str] = ()) -> pd.DataFrame:
         """Mean scores for each model, and by any of "horizon", "now" and "group".
@@ -127,6 +129,13 @@ class Backtest(HoldsWarnings):
             keys += [name] if name in known else self._group_columns
         return list(dict.fromkeys(keys))
 
+    def _as_read(self, scores: pd.DataFrame) -> pd.DataFrame:
+        """Scores to print. Those of rates and shares are written out, as they may be tiny."""
+        if self._quantity.is_count:
+            return scores
+        sized = scores.columns.intersection(["wis", "crps", "absolute_error"])
+        return scores.assign(**{name: scores[name].map(significant) for name in sized})
+
     def _overview(self) -> tuple[str, pd.DataFrame]:
         dates, horizon = self.table["now"].nunique(), self.table["horizon"].max()
         failed = f", {len(self.failures):,} nowcasts failed" if len(self.failures) else ""
@@ -135,7 +144,7 @@ class Backtest(HoldsWarnings):
         if self.forecasts is not None:
             furthest = self.forecasts["horizon"].min()
             heading += f'\nscores("horizon") also has the forecasts, to horizon {furthest}.'
-        return heading, scores
+        return heading, self._as_read(scores)
 
     def __repr__(self) -> str:
         heading, scores = self._overview()

@@ -24,6 +24,7 @@ from .._engine.executors import check_executor
 from .._engine.run import check_triangle, make_request, model_or_default
 from .._models.base import Model, name_models
 from .._results.nowcast import Nowcast
+from .._results.quantity import Quantity
 from .._results.summaries import Reduction
 from .._results.text import last_past_row
 from .result import Backtest
@@ -75,9 +76,10 @@ def backtest(
     executor = check_executor(executor)
     request = replace(make_request(draws, seed, threads, executor), horizons=drawn)
     reduction = Reduction(rolling, total, fit=False)
+    reduction.check(triangle)
     nows = _nowcast_dates(triangle, dates, rolling)
     groups = pd.DataFrame(index=range(1)) if total else triangle.groups
-    final = triangle.reported
+    final = triangle._final()
     if triangle._history is not None and triangle._history.max_delay_chosen:
         warn(
             "max-delay-from-later-data",
@@ -131,6 +133,7 @@ def backtest(
         forecasts=table[ahead].reset_index(drop=True) if ahead.any() else None,
         failures=pd.DataFrame(failures, columns=["model", "now", "reason"]),
         seed=request.seed,
+        _quantity=Quantity.of(triangle),
         warnings=tuple(messages),
         _group_columns=tuple(groups.columns),
     )
@@ -181,7 +184,7 @@ def _as_it_stood(triangle: Triangle, now: pd.Timestamp) -> Triangle:
 
 
 def _total(
-    final: NDArray[np.int64], triangle: Triangle, result: Nowcast, existing: NDArray[np.bool_]
+    final: NDArray[Any], triangle: Triangle, result: Nowcast, existing: NDArray[np.bool_]
 ) -> NDArray[np.int64]:
     """A group whose first case came later is in the true total, unless it joined the data later."""
     row = triangle.reference_dates.searchsorted(result.triangle.reference_dates[-1])
@@ -227,7 +230,7 @@ def _tabulate(scored: dict[str, dict[pd.Timestamp, Columns]], groups: pd.DataFra
     if not nows:
         raise DataError("There is no date on which every model gave a nowcast; score them apart.")
     failed = {
-        now: np.any([np.isnan(each[now]["wis"]).any(axis=1) for each in scored.values()], axis=0)
+        now: np.any([np.isnan(each[now]["median"]).any(axis=1) for each in scored.values()], axis=0)
         for now in nows
     }
     tables = []
@@ -236,7 +239,7 @@ def _tabulate(scored: dict[str, dict[pd.Timestamp, Columns]], groups: pd.DataFra
             column: np.concatenate([by_now[now][column] for now in nows], axis=1).ravel()
             for column in by_now[nows[0]]
         }
-        lost = [np.broadcast_to(failed[now][:, None], by_now[now]["wis"].shape) for now in nows]
+        lost = [failed[now][:, None] | np.isnan(by_now[now]["wis"]) for now in nows]
         table = with_groups(groups, pd.DataFrame({"model": name, **columns}))
         tables.append(table.loc[~np.hstack(lost).ravel(), ["model", *table.columns.drop("model")]])
     whole = pd.concat(tables, ignore_index=True)

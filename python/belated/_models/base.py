@@ -44,6 +44,11 @@ class Model(ABC):
                 'delay. Supply it, as in ChainLadder(delay={"mean": 5, "sd": 3}) (--delay-mean 5 '
                 "--delay-sd 3), or read data with report dates or several snapshots."
             )
+        if triangle._measure is not None:
+            raise DataError(
+                f"{self!r} needs counts, but the data hold {triangle._measure.plural}. Use the "
+                "default or ChainLadder(), or read the counts behind them."
+            )
         return self
 
     def _view_of(self, triangle: Triangle) -> Triangle:

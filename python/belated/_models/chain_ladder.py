@@ -50,7 +50,9 @@ class ChainLadder(Model):
             object.__setattr__(self, "delay", check_delay(self.delay))
 
     def _suited_to(self, triangle: Triangle) -> Model:
-        return super()._suited_to(triangle) if self.delay is None else self
+        if self.delay is None:
+            return super()._suited_to(triangle) if triangle._one_export else self
+        return self if triangle._measure is None else super()._suited_to(triangle)
 
     def _view_of(self, triangle: Triangle) -> Triangle:
         """With a delay from elsewhere, a first snapshot's totals tell the level of their dates."""

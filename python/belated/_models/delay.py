@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -86,8 +87,10 @@ class Delay:
 def check_delay(given: object) -> Delay:
     if isinstance(given, Delay):
         return given
+    if isinstance(given, JointDraws) and given.triangle._measure is not None:
+        raise ValueError("delay is a nowcast of revised rates or shares; give one of counts.")
     source = given.fit if isinstance(given, JointDraws) else given
-    fits = list(source.values()) if isinstance(source, Mapping) else [source]
+    fits: list[Any] = list(source.values()) if isinstance(source, Mapping) else [source]
     if fits and all(isinstance(each, Fit) for each in fits):
         step = given.triangle.step if isinstance(given, JointDraws) else None
         shares = _pooled([each._delay() for each in fits], step)

@@ -29,10 +29,13 @@ class Ensemble(Model):
     Args:
         members: Models, a list of them, or a mapping from names to models. They are weighted by
             how they did on the triangle's own recent dates. With none, it is the default nowcast:
-            `ChainLadder`, which `Additive` may move only so far.
+            `ChainLadder`, which `Additive` may move only so far. For percentages and rates it
+            is `ChainLadder` alone.
         holidays: For the default's `Additive`: a country code ("NL", "DE-BY") or dates.
         forecast: For the default: reference dates to estimate past now.
     """
+
+    _is_default = False
 
     def __init__(
         self,
@@ -48,6 +51,7 @@ class Ensemble(Model):
             ChainLadder(forecast=forecast),
         )
         self._members = name_models(given[0] if len(given) == 1 else given, check_model)
+        self._is_default = not members and holidays is None
 
     @property
     def members(self) -> Mapping[str, Model]:
@@ -55,6 +59,11 @@ class Ensemble(Model):
 
     def __repr__(self) -> str:
         return f"Ensemble({', '.join(map(repr, self._members.values()))})"
+
+    def _suited_to(self, triangle: Triangle) -> Model:
+        if self._is_default and triangle._measure is not None:
+            return self._members["ChainLadder"]
+        return super()._suited_to(triangle)
 
     def _fits_groups_together(self) -> bool:
         return any(model._fits_groups_together() for model in self._members.values())

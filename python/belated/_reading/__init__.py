@@ -61,6 +61,7 @@ def read(
         reference: The column of event dates: onset, test, admission.
         report: The column of the dates on which cases entered the data.
         count: The column of counts, or False if each row is one case whatever else it holds.
+            Snapshots may hold percentages, proportions or rates instead.
         cumulative: The counts are running totals, not new cases. That is the default for
             snapshots, and for a column with a name such as `confirm` or `cumulative`.
         by: A group column, or several.

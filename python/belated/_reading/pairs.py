@@ -27,6 +27,8 @@ class Pairs:
     """Revisions count like new cases."""
     rows: NDArray[np.int64]
     """Those that have a count, if only a zero."""
+    quoted: NDArray[np.int64]
+    """For messages: the volume, or the rows that changed where they hold no counts."""
 
     @property
     def listed(self) -> NDArray[np.bool_]:
@@ -70,6 +72,8 @@ def find_pairs(records: Records) -> Pairs:
     if volume.sum() >= 2**53:
         raise records.error("the counts are too large to add up exactly. Check the count column.")
     reference, report = keys.view(np.int32).reshape(-1, 2).T.astype(np.int64)
-    return Pairs(
-        of_row, reference, report, *(each.astype(np.int64) for each in (cases, volume, listed))
-    )
+    quoted = volume
+    if records.measure is not None and records.count is not None:
+        quoted = np.bincount(of_row, np.abs(records.count) > 0, len(keys)).astype(np.float64)
+    sums = (each.astype(np.int64) for each in (cases, volume, listed, quoted))
+    return Pairs(of_row, reference, report, *sums)

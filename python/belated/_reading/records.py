@@ -14,6 +14,7 @@ from .._base.errors import DataError
 from .._base.notices import raise_notice
 from .._data.date_text import Order
 from .._data.findings import MOST_EXAMPLES, Finding
+from .._data.measure import Measure
 from .._data.steps import Days, Step, day_text
 from .._data.verdicts import Flags
 from .table.dates import MISSING, Dates
@@ -68,6 +69,8 @@ class Records:
     """By group: the day of its first report, where records leave out its zeros."""
     blanks_from: int = MISSING
     """Before this report date the table had written no 0, so its blanks stood for zeros."""
+    measure: Measure | None = None
+    """If there is one, `count` is in its units."""
     one_export: bool = False
     """The table has no report dates, and `report` repeats the reference dates."""
     notes: list[str] = field(default_factory=list)
@@ -76,6 +79,11 @@ class Records:
     @property
     def order(self) -> Order | None:
         return self.origins[0].order if self.origins else None
+
+    @property
+    def noun(self) -> str:
+        """What messages count."""
+        return "case" if self.measure is None else "value"
 
     def take(self, rows: NDArray[np.intp]) -> Records:
         return replace(

@@ -106,6 +106,8 @@ class JointDraws(HoldsWarnings):
         """Trailing sums over `window` steps. Dates that lack a full window drop out."""
         dates = len(self.reference_dates)
         check_whole("window", window, 1, dates)
+        if window > 1:
+            check_sums(self.triangle, over="dates")
         span = min(dates, self._recent.shape[1] + window - 1)
         starts, stops = slice(-window), slice(window, None)
         return replace(
@@ -119,6 +121,7 @@ class JointDraws(HoldsWarnings):
 
     def total(self) -> Self:
         """The sum over the groups. One that is the total of others stands for them."""
+        check_sums(self.triangle, over="groups")
         summed = self._in_total()
         return replace(
             self,
@@ -138,6 +141,7 @@ class JointDraws(HoldsWarnings):
             raise ValueError(
                 f"{self.step.title()}s do not add up to {step}s; read the data by day."
             )
+        check_sums(self.triangle, over="dates")
         result = self._resampled(step, week_start)
         after = date_range(result.reference_dates[-1], 2, step)[1]
         last = date_range(self.reference_dates[-1], 2, self.step)[1] - pd.Timedelta(days=1)
@@ -260,6 +264,17 @@ class JointDraws(HoldsWarnings):
         complete = self.reported[:, first : len(self.reference_dates) - recent.shape[1], None]
         repeated = np.broadcast_to(complete, (*complete.shape[:2], recent.shape[2]))
         return np.concatenate([repeated, recent], axis=1)
+
+
+def check_sums(triangle: Triangle, over: str) -> None:
+    """Rates of one population add up over dates. No other sum is possible without denominators."""
+    measure = triangle._measure
+    if measure is None or (measure.kind == "rate" if over == "dates" else len(triangle.groups) < 2):
+        return
+    raise ValueError(
+        f"The data hold {measure.plural}, which do not add up over {over}. Read the counts "
+        "behind them, and divide their nowcast with per or share (--population, --share-of)."
+    )
 
 
 def listed(levels: Sequence[float]) -> str:

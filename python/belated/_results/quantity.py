@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from .._base.text import significant
+from .._data.triangle import Triangle
 
 
 @dataclass(frozen=True)
@@ -14,6 +15,10 @@ class Quantity:
     """As in "the rate of cases". Only a number is whole, and a share reads as a percentage."""
     unit: str = ""
     """Such as "per 100,000"."""
+
+    @classmethod
+    def of(cls, triangle: Triangle) -> "Quantity":
+        return cls() if triangle._measure is None else cls(kind=triangle._measure.kind)
 
     @property
     def is_count(self) -> bool:
@@ -39,6 +44,8 @@ class Quantity:
             return "–"
         if self.is_share:
             return f"{significant(100 * value)}%"
+        if self.kind == "percentage":
+            return f"{significant(value)}%"
         return f"{value:,.0f}" if self.is_count and value % 1 == 0 else significant(value)
 
     def with_unit(self, value: float) -> str:

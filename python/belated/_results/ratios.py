@@ -194,7 +194,11 @@ class Divisible(JointDraws):
         if not self._quantity.is_count:
             raise ValueError(
                 f"{method} needs counts, but this nowcast holds {self._quantity.kind}s. "
-                "Use the nowcast that they came from."
+                + (
+                    "Use the nowcast that they came from."
+                    if self._ratio
+                    else "Read the counts behind them."
+                )
             )
 
     def _share_of(

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from .._data.triangle import Triangle
+from .draws import check_sums
 from .nowcast import Nowcast
 
 
@@ -15,6 +17,13 @@ class Reduction:
     fit: bool = True
     levels: Sequence[float] | None = None
     """Only the mean and these quantiles. Not with `total`, whose batches add up as draws."""
+
+    def check(self, triangle: Triangle) -> None:
+        """Refuse sums that make no sense, before any fit."""
+        if self.total:
+            check_sums(triangle, over="groups")
+        if self.rolling > 1:
+            check_sums(triangle, over="dates")
 
     def sums(self, result: Nowcast) -> Nowcast:
         result = result.total() if self.total else result

@@ -27,7 +27,7 @@ def count_label(result: JointDraws) -> str:
     steps, name = summed_steps(result), result._quantity.name
     if steps > 1:
         return f"{name} in {steps} {result.step}s"
-    return f"{name} {'by' if result._quantity.is_share else 'a'} {result.step}"
+    return f"{name} {'a' if result._quantity.kind in ('number', 'rate') else 'by'} {result.step}"
 
 
 def as_read(result: JointDraws, table: pd.DataFrame) -> pd.DataFrame:

@@ -73,6 +73,7 @@ def _from_triangle(result: JointDraws, truth: Triangle) -> NDArray[np.float64]:
     triangle = result.triangle
     check_later(triangle, truth)
     final = truth.counts[:, :, : triangle.max_delay + 1].sum(axis=2, dtype=np.float64)
+    final[np.isnan(truth._final())] = np.nan
     final[:, max(final.shape[1] - triangle.max_delay, 0) :] = np.nan
     if result.groups.columns.empty:
         final = final[truth._in_total()].sum(axis=0, keepdims=True)

@@ -12,6 +12,7 @@ from .series import Data, Series
 
 
 def gather_nowcast(nowcast: Nowcast) -> Data:
+    nowcast._require_counts("season")
     dates = nowcast.reference_dates
     if any(window > 1 for window in nowcast._rolling_windows()):
         raise ValueError(

@@ -18,6 +18,11 @@ _NEARLY_COMPLETE = 0.95
 
 
 def gather_triangle(triangle: Triangle) -> Data:
+    if triangle._measure is not None:
+        raise ValueError(
+            f"season needs counts, but the data hold {triangle._measure.plural}. Read the counts "
+            "behind them."
+        )
     times, reported = days_of(triangle.reference_dates), triangle.reported
     known = ~unobserved(triangle)
     known[:, -1] &= not triangle.unfinished

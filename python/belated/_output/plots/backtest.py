@@ -46,7 +46,7 @@ def plot_backtest(
         if part.table.empty:
             style.say(panel, "No nowcast at this horizon")
         elif kind == "nowcasts":
-            _nowcasts(panel, part.table, horizon if by != "horizon" else None)
+            _nowcasts(panel, part, horizon if by != "horizon" else None)
         else:
             {"scores": _scores, "coverage": _coverage, "pit": _pit}[kind](panel, part)
         style.rule(panel)
@@ -136,7 +136,8 @@ def _pit(panel: Axes, backtest: Backtest) -> None:
     panel.set_xlabel("PIT (left: nowcast too high; right: too low)")
 
 
-def _nowcasts(panel: Axes, table: pd.DataFrame, horizon: int | None) -> None:
+def _nowcasts(panel: Axes, backtest: Backtest, horizon: int | None) -> None:
+    table, quantity = backtest.table, backtest._quantity
     rows = table if horizon is None else table[table["horizon"] == horizon]
     if rows["reference_date"].duplicated().any():
         raise ValueError("A panel of past nowcasts shows one group; choose it with groups=.")
@@ -147,7 +148,9 @@ def _nowcasts(panel: Axes, table: pd.DataFrame, horizon: int | None) -> None:
     panel.plot(x, rows["reported"], ".-", color=style.BLUE, label="Reported at the time")
     panel.plot(x, rows["median"], ".-", color=style.RED, label="Nowcast (median)")
     style.band(panel, x, rows["lower"], rows["upper"], color=style.ORANGE, label="90% interval")
-    panel.plot(x, rows["observed"], "o", color=style.INK, markersize=3.5, label="Final count")
-    style.count_axis(panel, "Cases", rows[["upper", "observed", "reported"]].to_numpy().max())
+    final = f"Final {quantity.value_word}"
+    panel.plot(x, rows["observed"], "o", color=style.INK, markersize=3.5, label=final)
+    top = rows[["upper", "observed", "reported"]].to_numpy().max()
+    style.quantity_axis(panel, quantity, quantity.name, top)
     margin = 0.5 + 0.02 * np.ptp(x)
     style.date_axis(panel, x.min() - margin, x.max() + margin)

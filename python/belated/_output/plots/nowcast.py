@@ -99,10 +99,7 @@ def _plot_nowcast(
         tops.append(min(highest, ceiling))
         lines = {name: each[rows[number], first:] for name, each in thresholds.items()}
         top = max(*tops, _draw_thresholds(panel, edges, lines, max(tops)))
-        if quantity.is_count:
-            style.count_axis(panel, count_label(result), top)
-        else:
-            style.value_axis(panel, count_label(result), top, percent=quantity.is_share)
+        style.quantity_axis(panel, quantity, count_label(result), top)
         style.step_axis(panel, edges, result.step)
 
     return draw_panels(ax, titles_of(result.groups, rows), draw, note)

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..._base.text import printable
 from ..._data.steps import STEP_DAYS, Step, day_numbers
+from ..._results.quantity import Quantity
 
 Floats = NDArray[np.float64]
 
@@ -117,6 +118,13 @@ def value_axis(ax: Axes, label: str, top: float, *, percent: bool) -> None:
     ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{scale * value:,.10g}{sign}"))
     ax.set_ylabel(textwrap.fill(printable(label), _LONGEST_AXIS_LINE), **LITERAL)
     rule(ax)
+
+
+def quantity_axis(ax: Axes, quantity: Quantity, label: str, top: float) -> None:
+    if quantity.is_count:
+        count_axis(ax, label, top)
+    else:
+        value_axis(ax, label, top, percent=quantity.is_share)
 
 
 def whole_ticks(axis: Any) -> None:

@@ -10,6 +10,7 @@ from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 from ..._base.arguments import check_choice
 from ..._data.groups import Groups
 from ..._data.triangle import Cell, Triangle
+from ..._results.quantity import Quantity
 from ..._results.truth import check_later, matching_rows
 from . import style
 from .panels import choose_groups, draw_panels, first_shown, titles_of
@@ -66,11 +67,12 @@ def _shade(
     panel: Axes, edges: style.Floats, counts: style.Floats, parts: list[Any], triangle: Triangle
 ) -> None:
     # On a linear scale, the few cases at long delays would not show.
-    norm = PowerNorm(0.5, 0, max(counts.max(), 1))
+    quantity = Quantity.of(triangle)
+    norm = PowerNorm(0.5, 0, counts.max() if counts.max() > 0 else 1)
     scale = style.shade_cells(panel, edges, counts.clip(0), parts, norm, triangle.step)
-    scale.locator = MaxNLocator(4, integer=True, steps=[1, 2, 5, 10])
-    scale.formatter = StrMethodFormatter("{x:,.0f}")
-    scale.set_label("Cases")
+    scale.locator = MaxNLocator(4, integer=quantity.is_count, steps=[1, 2, 5, 10])
+    scale.formatter = StrMethodFormatter("{x:,.10g}")
+    scale.set_label(quantity.name)
     date, delay = np.nonzero(counts < 0)
     if len(date):
         x = (edges[date] + edges[date + 1]) / 2
@@ -86,5 +88,7 @@ def _stack(
         if colour == style.BLUE or (tops != bottoms).any():
             style.bars(panel, edges, tops, bottoms, color=colour, label=label)
         bottoms, highest = tops, max(highest, tops.max())
-    style.count_axis(panel, f"Cases a {triangle.step}", highest)
+    quantity = Quantity.of(triangle)
+    label = f"{quantity.name} {'a' if quantity.is_count else 'by'} {triangle.step}"
+    style.quantity_axis(panel, quantity, label, highest)
     style.step_axis(panel, edges, triangle.step)

@@ -42,7 +42,7 @@ def check_model(result: Nowcast, shown: list[int], dates: int | None, threads: i
     rollings = result._rolling_windows()
     rolling = rollings[0] if len(rollings) == 1 and "resample" not in sums else 1
     total, groups = "total" in sums, len(triangle.groups)
-    if not result._quantity.is_count:
+    if result._ratio is not None:
         scope.append(f"The check is of the counts behind the {result._quantity.kind}s.")
     if dates == 0:
         return Check(["The model was not tried on past dates, as none were asked for."])
@@ -108,18 +108,21 @@ def _verdict(
 ) -> Check:
     table, scores, step = past.table, past.scores().iloc[0], triangle.step
     uncorrected = (table["observed"] - table["reported"]).abs().mean()
-    target = f"{rolling}-{step} sums" if rolling > 1 else f"counts by {step}"
+    word = past._quantity.value_word
+    target = f"{rolling}-{step} sums" if rolling > 1 else f"{word}s by {step}"
+    missed = f"{scores['absolute_error']:,.1f} {noun}", f"{uncorrected:,.1f}"
+    if not past._quantity.is_count:
+        missed = past._quantity.text(scores["absolute_error"]), past._quantity.text(uncorrected)
     horizons = int(table["horizon"].max()) + 1
     sentences = [
         f"The model was run again as of {counted(table['now'].nunique(), 'earlier date')}, from "
         f"{long_date(table['now'].min())} to {long_date(table['now'].max())}, on only what had "
         f"been reported by each. Its {target} for the last {counted(horizons, step)} were "
-        "compared with the final counts.",
+        f"compared with the final {word}s.",
         *scope,
-        f"The 90% intervals held the final count {scores['coverage_90']:.0%} of the time, and the "
+        f"The 90% intervals held the final {word} {scores['coverage_90']:.0%} of the time, and the "
         f"50% intervals {scores['coverage_50']:.0%}. The median missed by "
-        f"{scores['absolute_error']:,.1f} {noun} on average; the counts reported at the time "
-        f"missed by {uncorrected:,.1f}.",
+        f"{missed[0]} on average; the {word}s reported at the time missed by {missed[1]}.",
     ]
     if len(past.failures):
         sentences.append(f"Left out: {counted(len(past.failures), 'fit')} that failed.")
@@ -129,11 +132,13 @@ def _verdict(
     if scores["coverage_90"] < _LOW_COVERAGE:
         doubts.append(
             f"On past dates the 90% intervals held only {scores['coverage_90']:.0%} of the final "
-            "counts, so today's may be too narrow."
+            f"{word}s, so today's may be too narrow."
         )
     if abs(scores["bias"]) > _LARGE_BIAS:
         side = "high" if scores["bias"] > 0 else "low"
         doubts.append(f"On past dates the estimates tended to be too {side}.")
     if scores["absolute_error"] > uncorrected > 0:
-        doubts.append("On past dates the estimates missed by more than the uncorrected counts did.")
+        doubts.append(
+            f"On past dates the estimates missed by more than the uncorrected {word}s did."
+        )
     return Check(sentences, past, tuple(doubts))

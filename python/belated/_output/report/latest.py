@@ -82,7 +82,8 @@ def headline(result: Nowcast, asked: Questions) -> Headline:
     """Single days are noisy and depend on the weekday, so daily values are summed to a week."""
     stop = max(last_past_row(result), 0) + 1
     steps = summed_steps(result)
-    rows = min(7, stop) if result.step == "day" and steps == 1 else 1
+    adds_up = result.triangle._measure is None
+    rows = min(7, stop) if result.step == "day" and steps == 1 and adds_up else 1
     with warnings.catch_warnings(action="ignore", category=BelatedWarning):
         period = result._between(stop - rows, stop).rolling(rows)
     figures = np.column_stack([period.reported, limits(period._latest(1)[:, 0], asked.level)])
@@ -97,7 +98,11 @@ def headline(result: Nowcast, asked: Questions) -> Headline:
     else:
         trends = result.trend(asked.window, asked.level, cutoffs=asked.cutoffs)
         short = len(Evidence.behind(result).dates) < window
-        no_trend = "the data are too short" if short else "the counts are too small"
+        no_trend = (
+            "the data are too short"
+            if short
+            else f"the {'counts' if adds_up else 'values'} are too small"
+        )
     groups = zip(
         ["" if key is None else group_name(key) for key in keys],
         result._sizes(max(stop - window, 0)).tolist(),

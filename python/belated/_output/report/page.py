@@ -12,7 +12,7 @@ import pandas as pd
 from ..._base.arguments import check_level, check_whole
 from ..._base.files import written_whole
 from ..._base.notices import recorded
-from ..._base.text import counted, group_name, percent, printable
+from ..._base.text import counted, group_name, percent, printable, significant
 from ..._data.groups import Groups, group_keys
 from ..._data.steps import to_date
 from ..._results.lookup import rows_among
@@ -73,7 +73,12 @@ def write_report(result: Nowcast, path: str | PathLike[str], options: Options) -
         lstrip_blocks=True,
     )
     environment.filters.update(
-        count=_count, value=result._quantity.text, chance=chance, change=change, text=printable
+        count=_count,
+        significant=significant,
+        value=result._quantity.text,
+        chance=chance,
+        change=change,
+        text=printable,
     )
     page = environment.get_template("page.html").render(_contents(result, options))
     with written_whole(Path(path)) as scratch:
@@ -129,6 +134,7 @@ def _contents(result: Nowcast, options: Options) -> dict[str, Any]:
         "horizon": counted(triangle.max_delay, triangle.step),
         "check": check,
         "check_images": _check_images(check),
+        "summed": triangle._measure and triangle._measure.plural,
         "given": account.pop("given"),
         "account": {
             status: cases for status, cases in account.items() if cases or status == "used"

@@ -19,8 +19,9 @@ from ..records import Records
 from ..table import columns
 from ..table.calendar import settle_periods, week_system
 from ..table.dates import MISSING, Dates, read_dates, times_of_day
+from ..table.levels import find_level, named_kind
 from ..table.measure import check_one_measure, find_measure
-from ..table.numbers import read_counts
+from ..table.numbers import check_counts, read_counts, read_numbers
 from ..table.prepare import Prepared
 from ..table.strata import read_groups
 from ..table.table import Column, first_row, quote
@@ -52,18 +53,30 @@ def long_records(prepared: Prepared) -> Records:
                 f"There is one row for each date and stratum, so {quote(count.name)} was taken "
                 "for the counts. If each row is one case, pass count=False (--no-count)."
             )
+    kind = None if count is None else named_kind(count, others)
     if count is not None:
-        records = replace(records, count=read_counts([count], options.decimal, source.rates)[0])
+        decimal = options.decimal or ("." if source.rates else None)
+        records = replace(records, count=read_numbers([count], decimal, whole=kind is None)[0])
     cumulative = options.cumulative
     if cumulative is None:
         cumulative = report is None or _is_cumulative(records, count, report)
     counted = "one case a row"
-    if count is not None:
+    measure = None
+    if count is not None and records.count is not None:
+        if cumulative and not source.additive and not columns.is_cumulative_name(count):
+            measure = find_level(records.count, kind, source.rates)
+        check_counts(count, records.count, whole=measure is None)
         counted = f"{'cumulative' if cumulative else 'new'} counts from {quote(count.name)}"
+        if measure is not None:
+            span = f"from 0 to {measure.limit:g}" if measure.limit < np.inf else "of 0 or more"
+            counted = f"{measure.plural} ({span}, not counts) from {quote(count.name)}"
     elif cumulative:
         counted += " in each snapshot"
     records.notes[0] += f", {counted}."
     check_codes(records, cumulative, count)
+    if measure is not None and records.count is not None:
+        units = np.rint(records.count * 10.0**measure.decimals)
+        records = replace(records, count=units, measure=measure)
 
     if cumulative:
         if report is not None and len(records.origins) > 1:

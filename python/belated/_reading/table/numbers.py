@@ -12,15 +12,16 @@ from numpy.typing import NDArray
 
 from ..._base.limits import MAX_COUNT
 from ..._data.date_text import is_missing, plain
+from ..._data.measure import Kind
 from ..options import option
-from .table import Codes, Column, first_row, quote
+from .table import Codes, Column, first_row, quote, words
 
 _SPACED = re.compile(r"(?<=\d)[ '\u2019_](?=\d{3}(?!\d))")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
-_NO_COUNTS = {
-    "a percentage": r"percent|pct|prozent|%",
-    "a proportion": r"\bprop|share|anteil",
-    "a rate": r"\brate|in[cz]iden",
+_NO_COUNTS: dict[Kind, str] = {
+    "percentage": r"percent(?!ile)|pct|prozent|%",
+    "share": r"\bprop(ortions?)?\b|\bshare\b|anteil|fraction|positivity",
+    "rate": r"\brate|in[cz]iden|per ?100",
 }
 _SUPPRESSED = re.compile(r"\s*([<≤].*\d.*|\d+ *(-|to) *\d+|\*+|\[?[xcs]\]?|suppr.*)\s*", re.I)
 
@@ -33,41 +34,40 @@ def _number_pattern(thousands: str, decimal: str) -> re.Pattern[str]:
 _PATTERNS = {".": _number_pattern(",", "."), ",": _number_pattern(".", ",")}
 
 
-def read_counts(
-    columns: Sequence[Column], decimal: str | None = None, rounded: bool = False
-) -> list[NDArray[np.float64]]:
-    """Whole numbers, NaN where missing. Others are refused, or else `rounded` with a warning."""
-    counts = read_numbers(columns, decimal or ("." if rounded else None), whole=True)
-    for index, (column, values) in enumerate(zip(columns, counts, strict=True)):
-        if column.name in column.table.merged:
-            raise column.table.error(
-                f"{quote(column.name)} has cells that are merged over several rows, so their cases "
-                "have no one date. Give each row its own count."
-            )
-        if rounded and (values > np.floor(values)).any():
-            column.table.warn(
-                "rates-as-counts",
-                f"{quote(column.name)} holds rates, not counts. They were rounded to whole "
-                "numbers and are modelled as counts, so small rates lose their detail and get "
-                "intervals that are too wide.",
-            )
-            counts[index] = values = np.round(values)
-        if (faulty := faulty_counts(values)).any():
-            raise column.error(first_row(faulty), _why_no_count(column, values))
+def read_counts(columns: Sequence[Column], decimal: str | None = None) -> list[NDArray[np.float64]]:
+    """Whole numbers, NaN where missing. Others are refused."""
+    counts = read_numbers(columns, decimal, whole=True)
+    for column, values in zip(columns, counts, strict=True):
+        check_counts(column, values)
     return counts
 
 
+def check_counts(column: Column, values: NDArray[np.float64], whole: bool = True) -> None:
+    if column.name in column.table.merged:
+        raise column.table.error(
+            f"{quote(column.name)} has cells that are merged over several rows, so their cases "
+            "have no one date. Give each row its own count."
+        )
+    if whole and (faulty := faulty_counts(values)).any():
+        raise column.error(first_row(faulty), _why_no_count(column, values))
+
+
+def kind_named(text: str) -> Kind | None:
+    name = " ".join(words(text)) + " %" * ("%" in text)
+    return next((kind for kind, pattern in _NO_COUNTS.items() if re.search(pattern, name)), None)
+
+
 def _why_no_count(column: Column, values: NDArray[np.float64]) -> str:
-    name = " ".join(column.words) + " %" * ("%" in column.name)
-    kind = next((kind for kind, pattern in _NO_COUNTS.items() if re.search(pattern, name)), None)
+    kind: str | None = kind_named(column.name)
     if kind is None and 2 * (values > np.floor(values)).sum() > (values > 0).sum():
-        kind = "a rate, a percentage or an average"
+        kind = "rate, a percentage or an average"
     rule = f"but counts must be whole numbers within {MAX_COUNT:,} of 0."
     if kind is None:
         return f"{rule} Round them, or name the column of counts with {option('count')}."
     return (
-        f"{rule} This looks like {kind}, and a nowcast needs the cases behind it. "
-        f"Multiply it by its denominator, or name a column of counts with {option('count')}."
+        f"{rule} This looks like a {kind}, which can be nowcast only from snapshots with a row for "
+        f"each date and report. Give those, with {option('cumulative')} if need be, or name a "
+        f"column of counts with {option('count')}."
     )
 
 

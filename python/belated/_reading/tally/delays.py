@@ -27,6 +27,7 @@ def settle_max_delay(
     """The given `max_delay`, with a warning if it cuts off much, or else one from the data."""
     used = timeline.status == CaseStatus.USED
     step = timeline.periods.step
+    whole = "cases" if records.measure is None else "the final values"
     delay = (timeline.report_step - timeline.row)[used]
     age = timeline.dates - 1 - timeline.row[used]
     max_delay, columns = options.max_delay, _last_column(records, step)
@@ -36,7 +37,7 @@ def settle_max_delay(
     elif max_delay is None:
         max_delay = _chosen(records, pairs, used, delay, age, backlog[used])
         records.notes.append(
-            f"max_delay is {counted(max_delay, step)}, chosen to cover {_COVERED:.0%} of cases."
+            f"max_delay is {counted(max_delay, step)}, chosen to cover {_COVERED:.0%} of {whole}."
         )
         if 3 * max_delay > 2 * age.max(initial=0):
             records.doubt(
@@ -56,7 +57,7 @@ def settle_max_delay(
         enough = _covering(shares)
         records.doubt(
             "max-delay-cuts",
-            f"max_delay={max_delay} cuts off about {lost:.0%} of cases, which the "
+            f"max_delay={max_delay} cuts off about {lost:.0%} of {whole}, which the "
             "nowcast leaves out."
             + (
                 ""
@@ -82,10 +83,11 @@ def _chosen(
     shorter = covering(cases * ~odd) if odd.any() else chosen
     # One or two cases that add a step or so are a tail like any other.
     if shorter < chosen * (1 if cases[odd].sum() > 2 else 0.8):
+        quoted = cases if records.measure is None else pairs.quoted[used]
         records.doubt(
             "outlying-dates",
-            f"{counted(int(cases[odd].sum()), 'case')} set aside for a delay far longer than all "
-            "others: {examples}. Correct those that are mistyped, or give "
+            f"{counted(int(quoted[odd].sum()), records.noun)} set aside for a delay far longer "
+            "than all others: {examples}. Correct those that are mistyped, or give "
             f"{option('max_delay')} to keep them.",
             records.places(reference[odd], report[odd], "reference"),
         )

@@ -53,6 +53,8 @@ def find_gaps(
         yield _blanks(records, pairs, timeline, listed, shape)
     if records.snapshots is not None:
         yield from _faulty_snapshots(records, timeline, shape)
+    if records.measure is not None:
+        yield _unlisted(records, pairs, timeline, shape)
     if records.first_listed is not None:
         first, complete_until = records.first_listed
         began = timeline.periods.of_reference(first) - timeline.first
@@ -61,6 +63,28 @@ def find_gaps(
         yield Verdict(holds, prior=prior, began=began)
         if holds[-1]:
             records.notes.append("Some groups begin later; their earlier dates are unobserved.")
+
+
+def _unlisted(records: Records, pairs: Pairs, timeline: Timeline, shape: Shape) -> Verdict:
+    assert records.count is not None
+    given = (timeline.status == CaseStatus.USED)[pairs.of_row] & ~np.isnan(records.count)
+    pair, (groups, dates, delays) = pairs.of_row[given], shape
+    first = np.full((groups, dates), dates + delays)
+    np.minimum.at(first, (records.group[given], timeline.row[pair]), timeline.report_step[pair])
+    steps = np.add.outer(np.arange(dates), np.arange(delays))
+    # A group's first snapshot counts whatever its delays.
+    opening = first.min(axis=1, keepdims=True)
+    unlisted = (steps < first[:, :, None]) & (first > opening)[:, :, None]
+    due = np.maximum(steps[:, -1], opening)
+    if (lost := unlisted[:, :, -1] & (due < dates)).any():
+        records.record(
+            "blank-counts",
+            "no value came within max_delay for {amount}, over all groups. They show as 0, but "
+            "models, trends and backtests take them as unobserved.",
+            timeline.report_days[due[lost]],
+            "date",
+        )
+    return Verdict(always(dates), unlisted=unlisted)
 
 
 def _blanks(

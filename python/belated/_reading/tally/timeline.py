@@ -149,8 +149,8 @@ def _name_early_strays(records: Records, pairs: Pairs, stray: Flags) -> None:
         "{amount} set aside for a reference date long before all others: {examples}. "
         f"Correct those that are mistyped, or give {option('start')} to keep them.",
         pairs.report[stray],
-        "case",
-        pairs.volume[stray],
+        records.noun,
+        pairs.quoted[stray],
         records.places(pairs.reference[stray], pairs.report[stray], "reference"),
     )
 
@@ -159,8 +159,8 @@ def _name_late_strays(records: Records, pairs: Pairs, stray: Flags) -> None:
     if stray.any():
         records.doubt(
             "outlying-dates",
-            f"{counted(int(pairs.volume[stray].sum()), 'case')} set aside for a report date long "
-            "after all others: {examples}. Correct those that are mistyped, or give "
+            f"{counted(int(pairs.quoted[stray].sum()), records.noun)} set aside for a report "
+            "date long after all others: {examples}. Correct those that are mistyped, or give "
             f"{option('now')} to keep them.",
             records.places(pairs.reference[stray], pairs.report[stray], "report"),
         )
@@ -168,11 +168,12 @@ def _name_late_strays(records: Records, pairs: Pairs, stray: Flags) -> None:
 
 def _check_direction(records: Records, pairs: Pairs, report: Days, earliest: Days) -> None:
     dated = pairs.dated
-    cases = int(pairs.volume[dated & (report < earliest)].sum())
-    total = int(pairs.volume[dated].sum())
+    cases = int(pairs.quoted[dated & (report < earliest)].sum())
+    total = int(pairs.quoted[dated].sum())
     problem = (
-        f"{cases:,} of {counted(total, 'case')} were reported before their reference date. Check "
-        f"that {option('reference')} and {option('report')} are not swapped, and the date order."
+        f"{cases:,} of {counted(total, records.noun)} were reported before their reference date. "
+        f"Check that {option('reference')} and {option('report')} are not swapped, and the date "
+        "order."
     )
     if 2 * cases > total:
         raise records.error(problem)
@@ -184,8 +185,8 @@ def _check_direction(records: Records, pairs: Pairs, report: Days, earliest: Day
             "{amount} set aside for a reference date long after the report: {examples}. "
             "Correct whichever date is mistyped.",
             pairs.report[slips],
-            "case",
-            pairs.volume[slips],
+            records.noun,
+            pairs.quoted[slips],
             records.places(pairs.reference[slips], pairs.report[slips], "reference"),
         )
 
@@ -218,8 +219,8 @@ def _moved_to_open_days(
             "{amount} dated on days without reports joined the next report. "
             f"Check {option('report_days')} and {option('closed_dates')}.",
             report[late],
-            "case",
-            pairs.volume[late],
+            records.noun,
+            pairs.quoted[late],
         )
     return moved
 

@@ -35,9 +35,9 @@ def tally(records: Records, options: Options) -> Triangle:
     for each in backlogs:
         if each.holds[-1]:
             backlog = each.cases(records, pairs, timeline)
+            held = "earlier dates" if records.measure else counted(int(backlog.sum()), "case")
             records.notes.append(
-                f"The first report holds a backlog of {counted(int(backlog.sum()), 'case')}, "
-                "whose delays are unknown."
+                f"The first report holds a backlog of {held}, whose delays are unknown."
             )
     max_delay = settle_max_delay(records, pairs, timeline, backlog, options)
     shape = (len(records.groups), timeline.dates, max_delay + 1)
@@ -81,6 +81,7 @@ def tally(records: Records, options: Options) -> Triangle:
         triangle, history = as_one_export(triangle, records, pairs, timeline, options)
     else:
         check_schedule(records, triangle, history.full_schedule)
+    triangle = triangle._as_values(records.measure)
     return _with_notices(triangle, history, records, timeline.now)
 
 
@@ -98,8 +99,8 @@ def _with_notices(triangle: Triangle, history: History, records: Records, now: i
 
 
 def _totals(records: Records, pairs: Pairs, timeline: Timeline) -> list[Verdict]:
-    """A line list has no rows for totals."""
-    if records.count is None or len(records.groups) < 2:
+    """A line list has no rows for totals, and rates do not add up to one."""
+    if records.count is None or records.measure or len(records.groups) < 2:
         return []
     used = (timeline.status == CaseStatus.USED)[pairs.of_row]
     verdicts, notes = total_groups(

@@ -23,7 +23,7 @@ _COLUMNS = ["median", "lower", "upper", "probability_above_one"]
 def reproduction_table(
     result: Divisible, generation_time: object, level: float, window: int | None, start: object
 ) -> pd.DataFrame:
-    if result._quantity.is_share:
+    if result._quantity.is_share or result.triangle._measure is not None:
         result._require_counts("reproduction_number")
     level, lags = check_level(level), check_generation_time(generation_time)
     evidence = Evidence.behind(result)

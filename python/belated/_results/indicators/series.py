@@ -24,6 +24,7 @@ NO_ESTIMATE = [np.nan] * 4
 _NOISE_DAYS, _NOISE_STEPS = 56, 26
 # A share near 1 has next to no sampling noise, but the core divides by it.
 _LEAST_SAMPLING_VARIANCE = 0.01
+_ROUNDING_VARIANCE = 1 / 12
 
 Draws = tuple[list[float], NDArray[np.float64]]
 """The complete dates' values, and then open date x draw."""
@@ -82,6 +83,12 @@ class Evidence:
             recent = self.counts._recent[:, self.counts._recent.shape[1] - drawn :]
             known_base, recent_base = np.ones_like(known), np.ones((len(known), drawn, 1))
             variances = np.ones(len(known))
+            if (measure := self.counts.triangle._measure) is not None:
+                # A step of the last published digit stands for a case. Only the noise of rounding
+                # is known; the rest is learnt as overdispersion.
+                fineness = measure.per_last_digit(known)
+                known, recent = known * fineness[:, None], recent * fineness[:, None, None]
+                variances = _ROUNDING_VARIANCE / np.maximum(known[:, -used:].mean(axis=1), 1)
         else:
             known, known_base = (each[:, -span:, 0] for each in self.share.terms(reports))
             recent, recent_base = self.share.terms(lambda part: part._latest(drawn))

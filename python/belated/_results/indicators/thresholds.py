@@ -49,7 +49,9 @@ def chances_above(result: Divisible, limits: NDArray[np.float64]) -> NDArray[np.
 def levels_of(result: Divisible, threshold: Threshold) -> Levels:
     levels = line_up_levels(threshold, result.groups, result.reference_dates)
     highest = max(np.nanmax(each, initial=0) for each in levels.values())
-    if isinstance(result._ratio, Share) and result._ratio.bounded().all() and highest > 1:
+    measure = result.triangle._measure
+    bounded = isinstance(result._ratio, Share) and result._ratio.bounded().all()
+    if highest > 1 and (bounded or (measure is not None and measure.limit == 1)):
         raise ValueError(
             f"threshold is {highest:g}, which no share can pass. Give a fraction, as 0.1 is 10%."
         )
