@@ -9,7 +9,7 @@ import pandas as pd
 import belated
 
 FILE = Path(__file__).resolve().parents[2] / "shared" / "data" / "covid_hosp_de.csv"
-MODEL = {"report_hazard": "(1 | day_of_week)", "window": 60}
+MODEL = {"defaults": "paper", "report_hazard": "(1 | day_of_week)", "window": 60}
 
 
 def hospitalisations(national: bool) -> belated.Triangle:

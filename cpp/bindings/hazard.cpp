@@ -31,6 +31,8 @@ void for_each_array(Problem& problem, const Visit& visit) {
   visit("counts", problem.counts);
   visit("missing_counts", problem.missing_counts);
   visit("negative_binomial", problem.negative_binomial);
+  visit("variance_power", problem.variance_power);
+  visit("generation_time_variants", problem.generation_time_variants);
   visit("generation_time", problem.generation_time);
   visit("latent_delay", problem.latent_delay);
   visit("replaced", problem.replaced);
@@ -40,6 +42,8 @@ void for_each_array(Problem& problem, const Visit& visit) {
   visit("previous", problem.priors.previous);
   visit("pool", problem.priors.pool);
   visit("logarithm", problem.priors.logarithm);
+  visit("length", problem.priors.length);
+  visit("frequency", problem.priors.frequency);
   visit("hyper_mean", problem.hyperpriors.mean);
   visit("hyper_sd", problem.hyperpriors.sd);
   visit("hyper_term", problem.hyperpriors.term);
@@ -146,12 +150,13 @@ void bind_hazard_model(py::module_& module) {
   using Numbers = std::vector<int>;
   py::class_<HazardTerm>(module, "Term")
       .def(py::init<HazardPart, Sparse, std::vector<NormalPrior>, bool, Numbers, Numbers,
-                    std::vector<bool>>());
+                    std::vector<bool>, std::optional<NormalPrior>, std::vector<double>>());
   py::class_<HazardDesign>(module, "Design")
       .def(py::init<std::vector<HazardTerm>, DelayDistribution, bool, Table<double>, Table<double>,
-                    NormalPrior, NormalPrior>());
+                    NormalPrior, NormalPrior, double, Table<double>>());
   py::class_<Observations>(module, "Observations")
       .def_readonly("first_date", &Observations::first_date)
+      .def_readonly("past_dates", &Observations::past_dates)
       .def_property_readonly("dates", &Observations::dates)
       .def("assemble", assemble, WithoutGil());
 }
@@ -163,6 +168,7 @@ void bind_results(py::module_& module) {
       .def_readonly("sd_above", &Laplace::sd_above)
       .def_readonly("mode", &Laplace::mode)
       .def_readonly("precision", &Laplace::precision)
+      .def_readonly("prior_precisions", &Laplace::prior_precisions)
       .def_readonly("innovations", &Laplace::innovations)
       .def_readonly("innovation_slopes", &Laplace::innovation_slopes);
 
@@ -195,7 +201,14 @@ void bind_problem(py::module_& module) {
           },
           WithoutGil())
       .def("draw_laplace", draw_laplace, WithoutGil())
-      .def("draw_outstanding", draw_outstanding, WithoutGil())
+      .def(
+          "draw_outstanding",
+          [](const Problem& problem, const DrawsView& states, const DrawsView& hyperparameters,
+             bool include_missing, const Sampling& sampling) {
+            return draw_outstanding(problem, states, hyperparameters, include_missing, sampling)
+                .cases;
+          },
+          WithoutGil())
       .def(
           "draw_prior",
           [](const Problem& problem, Index draws, std::uint64_t seed) {

@@ -130,7 +130,7 @@ def test_a_group_fitted_apart_keeps_its_draws_whichever_others_are_present(name)
     np.testing.assert_array_equal(copy.draws, together.draws)
 
 
-@pytest.mark.parametrize("name", ["Additive", "ChainLadder", "Ensemble"])
+@pytest.mark.parametrize("name", ["Additive", "ChainLadder", "Ensemble", "Hazard"])
 @pytest.mark.parametrize("days_since", [0, 3])
 def test_an_outage_is_not_taken_for_a_fall_in_cases(name, days_since):
     counts = steady_counts(300, 10)

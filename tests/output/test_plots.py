@@ -117,7 +117,9 @@ def test_an_ensembles_weights_are_a_line_for_each_member(result):
 
 
 def test_a_joint_fit_gives_rt_delays_and_a_forecast(cases):
-    model = belated.Hazard(growth="1 + group", generation_time=[0.5, 0.5], forecast=3, window=21)
+    model = belated.Hazard(
+        defaults="paper", growth="1 + group", generation_time=[0.5, 0.5], forecast=3, window=21
+    )
     result = nowcast_of(cases, model)
     expected = result.fit.reproduction_number().query("group == 'south'")
     np.testing.assert_allclose(by_date(drawn(result.plot("rt")[1], "Median")), expected["median"])

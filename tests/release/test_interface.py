@@ -10,14 +10,34 @@ HERE = Path(__file__).parent
 HEADERS = HERE.parents[1] / "cpp/include/belated"
 PROMISED = json.loads((HERE / "interface-0.1.0.json").read_text())
 
+# With these defaults Hazard gave wrong results with no warning, so each is now "auto". A program
+# that gives the old value, or defaults="paper", still gets the old model.
+CORRECTED_DEFAULTS = {
+    ("Hazard", "growth"): "'0 + iid(day, by=group)'",  # It made R_t noise.
+    ("Hazard", "ascertainment"): "None",  # No weekdays, and no shock that groups share.
+    ("Hazard", "delay_location"): "'1'",  # No drift, and a prior that let an outbreak explode.
+    ("Hazard", "delay_scale"): "'1'",  # Its prior goes with the location's.
+    ("Hazard", "reference_hazard"): "None",  # No shock by report date, so totals were too sure.
+    ("Hazard", "report_hazard"): "None",  # No weekdays.
+    ("Hazard", "family"): "'negative_binomial'",  # Noise in the tail discounted the large counts.
+}
+
+
+def corrected(name, argument, kind, default):
+    if (name, argument) not in CORRECTED_DEFAULTS:
+        return [argument, kind, default]
+    assert default == CORRECTED_DEFAULTS[name, argument]
+    return [argument, kind, "'auto'"]
+
 
 def test_python_names_and_arguments_stay():
     present = python_names()
     assert PROMISED["python"].keys() - present.keys() == set()
-    for name, promised in PROMISED["python"].items():
-        if promised is None:
+    for name, recorded in PROMISED["python"].items():
+        if recorded is None:
             assert present[name] is None, f"{name} was not called"
             continue
+        promised = [corrected(name, *each) for each in recorded]
         # A program that gives an argument still works once that argument has gained a default.
         needed = {argument for argument, _, default in promised if default is None}
         present[name] = [[*each[:2], None] if each[0] in needed else each for each in present[name]]

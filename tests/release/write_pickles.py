@@ -22,6 +22,20 @@ NOW, EARLIER, MAX_DELAY = "2024-02-09", "2024-02-02", 4
 SAMPLING = {"draws": 20, "seed": 1, "threads": 1}
 
 
+def hazard(**options):
+    """With the defaults of release 0.1.0 spelt out, as a model that it pickled holds them."""
+    defaults = {
+        "growth": "0 + iid(day, by=group)",
+        "ascertainment": None,
+        "delay_location": "1",
+        "delay_scale": "1",
+        "reference_hazard": None,
+        "report_hazard": None,
+        "family": "negative_binomial",
+    }
+    return belated.Hazard(**defaults | options)
+
+
 def models():
     strike = {"strike": ["2024-01-24"]}
     days = pd.date_range("2023-12-01", "2024-03-31")
@@ -31,7 +45,7 @@ def models():
         "chain_ladder": belated.ChainLadder(half_life=4),
         "pspline": belated.PSpline((2, 0.08), 10, 0.1, breaks=["2024-01-29"]),
         "ensemble": belated.Ensemble(),
-        "hazard": belated.Hazard(
+        "hazard": hazard(
             growth="1 + cold + rw(week)",
             generation_time=[0.5, 0.5],
             report_hazard="(1 | day_of_week)",
@@ -39,8 +53,8 @@ def models():
             priors={"overdispersion": (0, 0.4)},
             window=14,
         ),
-        "hazard_missing": belated.Hazard(missing="1", include_missing=True, window=14),
-        "mixed_ensemble": belated.Ensemble(belated.Hazard(window=10), belated.ChainLadder()),
+        "hazard_missing": hazard(missing="1", include_missing=True, window=14),
+        "mixed_ensemble": belated.Ensemble(hazard(window=10), belated.ChainLadder()),
     }
 
 

@@ -46,6 +46,12 @@ struct HazardTerm {
   std::vector<int> sd_of_effect = {};
   // For a random walk: whether each effect is centred on the one before it instead.
   std::vector<bool> follows = {};
+
+  // The prior of a pooled term's length scale, if it has one. It turns a walk into a stationary
+  // AR(1) series with the correlation exp(-1 / length).
+  std::optional<NormalPrior> length = {};
+  // With a length, for a Matérn 3/2 Gaussian process: the angular frequency of each column's sine.
+  std::vector<double> frequencies = {};
 };
 
 // What is fitted: `dates` reference dates, forecasts included, from the triangles' `first_date`.
@@ -64,9 +70,14 @@ struct HazardDesign {
   Table<double> latent_delay = Table<double>::Ones(1, 1);
   // On each log seed less a rough guess at it, and on 1 / sqrt(phi).
   NormalPrior initial = {}, overdispersion = {};
+  // A negative binomial's variance is mean + mean^variance_power / phi. From 1 (NB1) to 2.
+  double variance_power = 2;
+  // If the generation time is uncertain: equally likely rows to draw it from, as wide as
+  // generation_time, which should be their mean.
+  Table<double> generation_time_variants = {};
 };
 
-// Each group's log count is a random walk, and all groups share one lognormal delay.
+// The paper's: each group's log count is a random walk, and all groups share one lognormal delay.
 HazardDesign default_hazard_design(const HazardShape& shape);
 
 struct HazardOptions {
@@ -87,7 +98,7 @@ struct HazardFit : Fit {
   // The log seeds, the terms' effects, the log expected count of each group and date, and the log
   // latent count of each group and latent step.
   Table<double> states;
-  // The logs of the pooled terms' SDs, then that of 1 / sqrt(phi).
+  // The logs of each pooled term's SDs and length scale, then that of 1 / sqrt(phi).
   Table<double> hyperparameters;
 };
 

@@ -48,7 +48,12 @@ def _whole(least: int, meaning: str) -> dict[str, Any]:
 
 # By the keyword of `Hazard`, from which the flag follows unless it is given.
 _OPTIONS: dict[str, dict[str, Any]] = {
-    "growth": _formula("the growth rate, or log R. [default: 0 + iid(day, by=group)]"),
+    "defaults": {
+        "type": click.Choice(["auto", "paper"]),
+        "help": "Hazard: the formulas that are not given suit the data, or are the paper's. "
+        "[default: auto]",
+    },
+    "growth": _formula("the growth rate, or log R."),
     "generation_time": {
         "metavar": "P1,P2,...",
         "callback": _pmf,
@@ -64,13 +69,13 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "type": click.Choice(["lognormal", "gamma", "exponential", "loglogistic", "none"]),
         "help": "Hazard: the parametric delay distribution. [default: lognormal]",
     },
-    "delay_location": _formula("the log of that distribution's median or mean. [default: 1]"),
-    "delay_scale": _formula("the log of its spread. [default: 1]"),
+    "delay_location": _formula("the log of that distribution's median or mean."),
+    "delay_scale": _formula("the log of its spread."),
     "reference_hazard": _formula("the logit hazard by reference date and delay."),
     "report_hazard": _formula('the logit hazard by report date, as "(1 | day_of_week)".'),
     "family": {
-        "type": click.Choice(["negative_binomial", "poisson"]),
-        "help": "Hazard: the distribution of counts. [default: negative_binomial]",
+        "type": click.Choice(["auto", "negative_binomial", "nb1.5", "nb1", "poisson"]),
+        "help": "Hazard: the distribution of counts. [default: auto]",
     },
     "missing": _formula("the logit of the share of cases with no reference date."),
     "include_missing": {"is_flag": True, "help": "Hazard: count those cases in the nowcast."},

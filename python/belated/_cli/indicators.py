@@ -15,14 +15,15 @@ from .values import moments, number_list
 if TYPE_CHECKING:
     import pandas as pd
 
-TABLES = ("summary", "trend", "rt", "above")
+FIT_TABLES = ("hazard-rt", "hazard-growth")
+TABLES = ("summary", "trend", "rt", "above", *FIT_TABLES)
 _USUAL_UNIT = 100_000
 
 _OPTIONS: dict[str, dict[str, Any]] = {
     "--table": {
         "type": click.Choice(TABLES),
         "help": "The table to give: estimates by date, trends, reproduction numbers, or chances "
-        "of being above a threshold. [default: summary]",
+        "of being above a threshold; or Hazard's own R_t or growth rate. [default: summary]",
     },
     "--trend-window": {
         "type": click.IntRange(2),

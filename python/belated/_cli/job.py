@@ -27,7 +27,7 @@ from .._results.indicators.trend import CUTOFFS, check_cutoffs
 from .._results.nowcast import Nowcast
 from .._results.ratios import ABOUT_DENOMINATOR
 from .._results.summaries import Reduction
-from .indicators import Indicators
+from .indicators import FIT_TABLES, Indicators
 
 # Up to so many, all draws are kept. Their pieces would need some groups to be fitted twice.
 _MOST_GROUPS_KEPT = 200
@@ -81,6 +81,7 @@ class Job:
     def whole(self, *, fit: bool) -> Nowcast:
         """With its draws. A total is added up batch by batch, unless shares need the groups."""
         early_total = self.total and not (self.wanted.share or self.wanted.share_of)
+        fit = fit or self.wanted.table in FIT_TABLES
         result = self._run(Reduction(total=early_total, fit=fit), self.triangle)
         if self.denominators is not None:
             result = result.share(self._run(Reduction(fit=False), self.denominators))
@@ -125,6 +126,10 @@ class Job:
             return self.trend(result)
         if wanted.table == "rt" and wanted.generation_time is not None:
             return result.reproduction_number(wanted.generation_time, self.level)
+        if wanted.table in FIT_TABLES:
+            fit: Any = result.fit
+            table_of = fit.reproduction_number if wanted.table == "hazard-rt" else fit.growth_rate
+            return pd.DataFrame(table_of(self.level))
         if wanted.table == "above" and wanted.threshold is not None:
             return result.probability_above(wanted.threshold)
         return result.summary(self.level)

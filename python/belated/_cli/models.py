@@ -26,7 +26,7 @@ _CLASSES = {
 _OPTIONS: dict[str, tuple[str, tuple[str, ...], dict[str, Any]]] = {
     "--holidays": (
         "holidays",
-        ("ensemble", "additive", "pspline"),
+        ("ensemble", "additive", "pspline", "hazard"),
         {"metavar": "COUNTRY", "help": "Allow for public holidays: NL, DE-BY."},
     ),
     "--window": (

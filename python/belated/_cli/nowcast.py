@@ -12,7 +12,7 @@ import click
 
 import belated
 
-from .indicators import Indicators, indicator_options
+from .indicators import FIT_TABLES, Indicators, indicator_options
 from .models import model_options, sampling_options
 from .output import SHARE, Output, output_options, refuse_unused
 from .reading import read_triangle, reading_options, take_stated
@@ -85,6 +85,8 @@ def nowcast(
     refuse_unused(page or shows_counts, "a report or a picture of counts", hindsight=hindsight)
     (model,) = models.values()
     _check_flags(indicators, output, model)
+    if indicators.table in FIT_TABLES:
+        model = _hazard_for_table(model, indicators, summed=bool(total or rolling))
     model = model._suited_to(triangle)
     truth = _later(triangle) if hindsight else None
 
@@ -108,9 +110,10 @@ def nowcast(
 
 def _check_flags(wanted: Indicators, output: Output, model: Model) -> None:
     page = output.suffix == ".html"
-    if wanted.table == "rt" and wanted.generation_time is None:
+    if wanted.table in ("rt", "hazard-rt") and wanted.generation_time is None:
         raise click.UsageError(
-            "--table rt needs --generation-mean and --generation-sd, or --generation-time."
+            f"--table {wanted.table} needs --generation-mean and --generation-sd, or "
+            "--generation-time."
         )
     if wanted.table == "above" and wanted.threshold is None:
         raise click.UsageError("--table above needs --threshold.")
@@ -122,7 +125,9 @@ def _check_flags(wanted: Indicators, output: Output, model: Model) -> None:
     )
     by_moments = isinstance(wanted.generation_time, dict)
     refuse_unused(
-        page or wanted.table == "rt" or (not by_moments and isinstance(model, belated.Hazard)),
+        page
+        or wanted.table in ("rt", *FIT_TABLES)
+        or (not by_moments and isinstance(model, belated.Hazard)),
         "--table rt or a report" + ("" if by_moments else ", or else needs --model hazard"),
         **{"generation_mean" if by_moments else "generation_time": wanted.generation_time},
     )
@@ -132,6 +137,18 @@ def _check_flags(wanted: Indicators, output: Output, model: Model) -> None:
         threshold=wanted.threshold,
     )
     refuse_unused(page or output.is_picture, "a report or a picture", counted=wanted.counted)
+
+
+def _hazard_for_table(model: Model, wanted: Indicators, *, summed: bool) -> Model:
+    """The model, with the generation time in whichever form it was given."""
+    if not isinstance(model, belated.Hazard):
+        raise click.UsageError(f"--table {wanted.table} needs --model hazard.")
+    if summed or wanted.population is not None or wanted.share or wanted.share_of:
+        raise click.UsageError(
+            f"--table {wanted.table} describes each group's own counts. Leave out --total, "
+            "--rolling, --population and shares."
+        )
+    return replace(model, generation_time=wanted.generation_time)
 
 
 def _report_options(
@@ -212,6 +229,8 @@ def _brief(job: Job, table: pd.DataFrame) -> pd.DataFrame:
     divided = wanted.divides or job.triangle._measure is not None
     if wanted.table == "trend":
         small = ["growth_rate", "lower", "upper", "doubling_time"]
+    elif wanted.table == "hazard-growth":
+        small = ["median", "lower", "upper"]
     elif divided and wanted.table != "rt":
         small = ["reported", "mean", "median", "lower", "upper", "threshold"]
     else:

@@ -41,6 +41,8 @@ class Term:
         sd_levels: list[int],
         sd_of_effect: list[int],
         follows: list[bool],
+        length: Prior | None,
+        frequencies: list[float],
         /,
     ) -> None: ...
 
@@ -54,11 +56,14 @@ class Design:
         latent_delay: _Floats,
         initial: Prior,
         overdispersion: Prior,
+        variance_power: float,
+        generation_time_variants: _Floats,
         /,
     ) -> None: ...
 
 class Observations:
     first_date: int
+    past_dates: int
     dates: int
     def assemble(self, design: Design, /) -> Problem: ...
 
@@ -88,6 +93,7 @@ class Laplace:
     sd_above: _Floats
     mode: _Floats
     precision: csr_matrix[np.float64]
+    prior_precisions: _Floats
     innovations: _Floats
     innovation_slopes: csr_matrix[np.float64]
 

@@ -51,14 +51,18 @@ class CovariateOptions:
         holiday = [] if self.holidays is None else ["holiday"]
         return [*self.by_reference, *holiday], [*self.by_report, *holiday]
 
+    def holiday_dates(self, labels: pd.DatetimeIndex) -> pd.DatetimeIndex:
+        """At least those that fall in the steps with these labels."""
+        if isinstance(self.holidays, str):
+            return _public_holidays(self.holidays, range(labels[0].year - 1, labels[-1].year + 2))
+        return pd.DatetimeIndex([]) if self.holidays is None else self.holidays
+
     def compile(self, triangle: Triangle, forecast: int = 0) -> _core.models.Covariates:
         dates = len(triangle.reference_dates) + forecast
         if not (self.by_reference or self.by_report or self.holidays is not None):
             return _core.models.Covariates(np.empty((0, 0)), np.empty((0, 0)))
         labels = date_range(triangle.reference_dates[0], dates + triangle.max_delay, triangle.step)
-        holidays = self.holidays
-        if isinstance(holidays, str):
-            holidays = _public_holidays(holidays, range(labels[0].year - 1, labels[-1].year + 2))
+        holidays = None if self.holidays is None else self.holiday_dates(labels)
 
         def table(columns: Mapping[str, Any], rows: int) -> NDArray[np.float64]:
             named = [*columns.items(), *([] if holidays is None else [("holiday", holidays)])]

@@ -58,6 +58,7 @@ class Truth:
     closed: np.ndarray | bool = False  # by report date
     missing_logit: np.ndarray | float = -np.inf
     phi: float = np.inf
+    variance_power: float = 2
 
     def latent(self):
         """Equations 6 and 7."""
@@ -109,7 +110,12 @@ class Truth:
     def log_probability(self, counts, means):
         if np.isinf(self.phi):
             return stats.poisson.logpmf(counts, means)
-        return stats.nbinom.logpmf(counts, self.phi, self.phi / (self.phi + means))
+        shape = self.shape(means)
+        return stats.nbinom.logpmf(counts, shape, shape / (shape + means))
+
+    def shape(self, means):
+        """That which makes the variance mean + mean^variance_power / phi."""
+        return self.phi * np.maximum(means, 1e-200) ** (2 - self.variance_power)
 
     def pointwise(self, triangle):
         """The log likelihood of each observed cell, then of each usable count of missing dates."""
@@ -127,7 +133,7 @@ class Truth:
             rng.poisson(
                 means
                 if np.isinf(self.phi)
-                else means * rng.gamma(self.phi, 1 / self.phi, means.shape)
+                else means * rng.gamma(self.shape(means), 1 / self.shape(means))
             )
             for means in self.means()
         )

@@ -1,10 +1,15 @@
 """For each module, a model and a way to draw a truth that it describes."""
 
+from functools import partial
+
 import numpy as np
 from hazard_equations import Truth
 from scipy import special
 
 import belated
+
+# With only the terms that are named, as the truths here have.
+paper_hazard = partial(belated.Hazard, defaults="paper")
 
 GENERATION_TIME = np.array([0.1, 0.25, 0.3, 0.2, 0.1, 0.05])
 LATENT_DELAY = 0.5 * np.array([0.05, 0.2, 0.35, 0.25, 0.15])
@@ -76,7 +81,7 @@ def fitted(name, rng, draws, **options):
     truth = draw_truth(rng)
     triangle, final = truth.simulate(rng)
     seed = int(rng.integers(2**32))
-    return truth, final, belated.nowcast(triangle, belated.Hazard(**model | options), draws, seed)
+    return truth, final, belated.nowcast(triangle, paper_hazard(**model | options), draws, seed)
 
 
 def inside(table, values):

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from hazard_equations import MONDAY, Truth, delay_masses, triangle_of
+from hazard_scenarios import paper_hazard
 from scipy import stats
 
-from belated import Hazard, _core
+from belated import _core
 from belated._data.triangle import Cell
 from belated._models.hazard.nuts import whitening
 
@@ -30,8 +31,9 @@ class Reader:
             kind[f"{formula}.{term}"].append(values[index])
         self.log_prior = 0.0
 
-    def positive(self, logs):
-        self.log_prior += np.sum(stats.halfnorm.logpdf(np.exp(logs)) + logs)
+    def positive(self, logs, mean=0, sd=1):
+        law = stats.truncnorm(-mean / sd, np.inf, mean, sd)
+        self.log_prior += np.sum(law.logpdf(np.exp(logs)) + logs)
         return np.exp(logs)
 
     def fixed(self, name, mean=0):
@@ -147,7 +149,43 @@ def missing(read, triangle):
     }
 
 
+def autoregressive(read, triangle):
+    name = "growth.ar(day, by=group)"
+    log_r, (*log_sds, log_length) = (
+        np.reshape(read.values.pop(name), (GROUPS, -1)),
+        read.sds.pop(name),
+    )
+    correlations = np.exp(-np.abs(DAYS[1:, None] - DAYS[1:]) / read.positive(log_length, 2, 4))
+    for values, sd in zip(log_r, read.positive(np.array(log_sds)), strict=True):
+        read.log_prior += stats.multivariate_normal.logpdf(values, cov=sd**2 * correlations)
+    return read.delay() | {"log_seeds": read.seeds(guessed(triangle)[:, :1] + 1), "log_r": log_r}
+
+
+def gaussian_process(read, triangle):
+    name = "ascertainment.gp(day)"
+    weights, (log_sd, log_length) = np.array(read.values.pop(name)), read.sds.pop(name)
+    sd, length = read.positive(log_sd), read.positive(log_length, 4, 2)
+    frequencies = np.arange(1, 61) * np.pi / 32
+    spectrum = 4 * 3**1.5 / length**3 / (3 / length**2 + frequencies**2) ** 2
+    read.log_prior += stats.norm.logpdf(weights, 0, sd * np.sqrt(spectrum)).sum()
+    sines = np.sin(np.outer(DAYS + 8, frequencies)) / 4
+    return default(read, triangle) | {"log_ascertainment": sines @ weights}
+
+
+def holidays(read, triangle):
+    holiday = np.isin(REPORTS, [2, 18])
+    return default(read, triangle) | {
+        "log_ascertainment": read.fixed("ascertainment.holiday") * holiday[DAYS],
+        "report_logit": read.fixed("report_hazard.holiday") * holiday,
+    }
+
+
 CASES = {
+    "ar": ({"growth": "0 + ar(day, by=group)"}, autoregressive),
+    "gp": ({"ascertainment": "0 + gp(day)"}, gaussian_process),
+    "holidays": ({"holidays": ["2023-12-25", "2024-01-03", "2024-01-19"]}, holidays),
+    "nb1": ({"family": "nb1"}, default),
+    "nb1.5": ({"family": "nb1.5"}, default),
     "default": ({}, default),
     "poisson": ({"family": "poisson"}, default),
     "gamma": ({"distribution": "gamma"}, default),
@@ -192,7 +230,7 @@ def triangle():
 
 
 def set_up(case, triangle):
-    model = Hazard(covariates=WEATHER, **CASES[case][0])
+    model = paper_hazard(covariates=WEATHER, **CASES[case][0])
     problem = model._problem(triangle)
     rng = np.random.default_rng(2)
     position = problem.start + rng.normal(0, 0.2, problem.effects)
@@ -214,7 +252,9 @@ def test_the_log_density_is_that_of_the_equations(case, triangle):
     read = Reader(problem, np.append(state[: problem.effects], hyperparameters))
     parts = CASES[case][1](read, triangle)
     if model.family != "poisson":
-        parts["phi"] = read.positive(read.sds.pop("family.overdispersion")[0]) ** -2
+        power, sd = {"nb1": (1, 10), "nb1.5": (1.5, 10**0.5)}.get(model.family, (2, 1))
+        parts["phi"] = read.positive(read.sds.pop("family.overdispersion")[0], 0, sd) ** -2
+        parts["variance_power"] = power
     truth = Truth(MAX_DELAY, distribution=model.distribution, closed=SUNDAYS, **parts)
     pointwise = truth.pointwise(triangle)
 
@@ -238,7 +278,7 @@ def test_the_gradient_matches_finite_differences(case, triangle):
     np.testing.assert_allclose(np.append(by_position, by_hyperparameters), expected, 1e-6, 1e-5)
 
 
-@pytest.mark.parametrize("case", ["default", "weekly renewal", "daily renewal", "missing"])
+@pytest.mark.parametrize("case", ["default", "ar", "weekly renewal", "daily renewal", "missing"])
 def test_the_density_that_nuts_sees_is_the_same_one_transformed(case, triangle):
     problem = set_up(case, triangle)[1]
     core = problem.compile()
@@ -279,7 +319,7 @@ def test_where_the_counts_equal_their_means_the_precision_is_the_hessian():
     counts, undated = (means.round().astype(int) for means in truth.means())
     triangle = triangle_of(counts, SUNDAYS, undated)
     formulas = {"reference_hazard": "0 + heat:delay", "report_hazard": "heat", "missing": "heat"}
-    model = Hazard(family="poisson", covariates=WEATHER, **formulas)
+    model = paper_hazard(family="poisson", covariates=WEATHER, **formulas)
     problem = model._problem(triangle)
     core = problem.compile()
     laplace = core.fit_laplace(_core.Sampling(1, 0))
@@ -292,7 +332,7 @@ def test_where_the_counts_equal_their_means_the_precision_is_the_hessian():
 @pytest.mark.parametrize(("location", "log_scale"), [(-1, 0.7), (0, 0), (2.5, -1.2), (4, 0.3)])
 def test_delays_are_doubly_interval_censored(distribution, location, log_scale):
     triangle = triangle_of(np.ones((1, 1, 41), int))
-    model = Hazard(distribution=distribution)
+    model = paper_hazard(distribution=distribution)
     problem = model._problem(triangle)
     state = np.array([[0, location, log_scale, 0, 0]], float)
     own = problem.compile().delay_probabilities(state, np.zeros(1, np.int32))[0]

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from hazard_equations import triangle_of
-from hazard_scenarios import fitted
+from hazard_scenarios import fitted, paper_hazard
 
-from belated import BelatedWarning, ChainLadder, Ensemble, Hazard, nowcast, read
+from belated import BelatedWarning, ChainLadder, Ensemble, nowcast, read
 
 nutpie = pytest.importorskip("nutpie")
 pytestmark = pytest.mark.filterwarnings("ignore:The NUTS chains have not mixed")
@@ -38,14 +38,16 @@ def test_laplace_agrees_with_nuts_on_german_hospitalisations(shared):
     counts = pd.read_csv(shared / "data" / "covid_hosp_de.csv").query("age_group == '00+'")
     triangle = read(counts, count="count", max_delay=40, now="2021-10-01")
     model = {"report_hazard": "(1 | day_of_week)", "window": 60}
-    results = (nowcast(triangle, Hazard(**model | each), 1000, seed=1) for each in ({}, SHORT))
+    results = (
+        nowcast(triangle, paper_hazard(**model | each), 1000, seed=1) for each in ({}, SHORT)
+    )
     assert_agree(*(result.summary() for result in results))
 
 
 def test_the_chains_come_back_as_arviz_data_and_poor_mixing_is_reported():
     triangle = triangle_of(np.random.default_rng(1).poisson(9, (1, 12, 3)))
     with pytest.warns(BelatedWarning, match="R-hat is up to .* ESS down to"):
-        result = nowcast(triangle, Hazard(**SHORT), 50, seed=3, threads=2)
+        result = nowcast(triangle, paper_hazard(**SHORT), 50, seed=3, threads=2)
     fit = pickle.loads(pickle.dumps(result)).fit
     assert not fit.converged
     assert fit.inference_data.posterior["effects"].sel(effect="delay_location.Intercept").shape == (
@@ -54,19 +56,19 @@ def test_the_chains_come_back_as_arviz_data_and_poor_mixing_is_reported():
     )
     assert "family.overdispersion[1 / sqrt(phi)]" in fit.inference_data.posterior["sd"]
     assert fit.diagnostics["divergences"] == fit.inference_data.sample_stats["diverging"].sum()
-    on_one_thread = nowcast(triangle, Hazard(**SHORT), 50, seed=3, threads=1)
+    on_one_thread = nowcast(triangle, paper_hazard(**SHORT), 50, seed=3, threads=1)
     np.testing.assert_array_equal(result.draws, on_one_thread.draws)
 
 
 def test_a_model_with_no_hyperparameters():
-    model = Hazard(growth="1", family="poisson", **SHORT)
+    model = paper_hazard(growth="1", family="poisson", **SHORT)
     result = nowcast(triangle_of(np.full((1, 20, 2), 100)), model, 200, seed=1)
     assert result.summary()["median"].iloc[-1] == pytest.approx(200, abs=5)
 
 
 def test_nuts_may_be_a_member_of_an_ensemble():
     triangle = triangle_of(np.random.default_rng(1).poisson(50, (2, 7, 3)))
-    model = Ensemble(Hazard(method="nuts", chains=1, warmup=50, samples=20), ChainLadder())
+    model = Ensemble(paper_hazard(method="nuts", chains=1, warmup=50, samples=20), ChainLadder())
     with pytest.warns(BelatedWarning):
         result = nowcast(triangle, model, 40, seed=1, threads=1)
     assert [fit.past_nowcasts for fit in result.fit.values()] == [1, 1]
@@ -84,7 +86,7 @@ def test_ctrl_c_stops_the_chains(monkeypatch):
         return started[0]
 
     monkeypatch.setattr(nutpie, "sample", interrupted)
-    model = Hazard(method="nuts", chains=1, warmup=10**6, samples=10)
+    model = paper_hazard(method="nuts", chains=1, warmup=10**6, samples=10)
     with pytest.raises(KeyboardInterrupt):
         nowcast(triangle_of(np.full((1, 12, 3), 9)), model, 10, seed=1)
 
@@ -92,4 +94,4 @@ def test_ctrl_c_stops_the_chains(monkeypatch):
 def test_without_nutpie_the_error_names_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "nutpie", None)
     with pytest.raises(ImportError, match=r"belated\[nuts\]"):
-        nowcast(triangle_of(np.ones((1, 5, 2), int)), Hazard(method="nuts"))
+        nowcast(triangle_of(np.ones((1, 5, 2), int)), paper_hazard(method="nuts"))

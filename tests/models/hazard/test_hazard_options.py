@@ -9,8 +9,9 @@ import pandas as pd
 import pytest
 from click.testing import CliRunner
 from hazard_equations import MONDAY, triangle_of
+from hazard_scenarios import paper_hazard
 
-from belated import BelatedWarning, DataError, Hazard, _core, nowcast
+from belated import BelatedWarning, DataError, _core, nowcast
 from belated._cli.hazard import hazard_options
 
 TRIANGLE = triangle_of(np.random.default_rng(1).poisson(9, (2, 21, 4)))
@@ -18,7 +19,7 @@ DATES = pd.date_range(MONDAY, periods=24)
 
 
 def problem_of(triangle=TRIANGLE, **options):
-    model = Hazard(**options)
+    model = paper_hazard(**options)
     return model._problem(triangle)
 
 
@@ -41,6 +42,7 @@ def labels(formula, triangle=TRIANGLE, **options):
         ("0 + (1 | region / month)", ["r00", "r01", "r00, 0", "r01, 0", "sd", "sd"]),
         ("rw(week)", ["Intercept", "1", "2", "sd"]),
         ("0 + rw(month)", []),
+        ("0 + ar(week)", ["0", "1", "2", "sd", "length"]),
         ("0 + day:rw(week)", ["day: 1", "day: 2", "sd: day"]),
         ("0 + rw(week, by=group)", ["r00, 1", "r00, 2", "r01, 1", "r01, 2", "sd: r00", "sd: r01"]),
         ("0 + iid(month, by=[region], shared_sd=True)", ["r00, 0", "r01, 0", "sd"]),
@@ -60,6 +62,7 @@ def test_a_formula_gives_these_effects(formula, expected):
         ("rw(week, by=county)", '"rw(week, by=county)" in growth uses "county"'),
         ("day + wiggle(day)", '"wiggle(day)" in growth cannot be evaluated'),
         ("np.log(week)", '"np.log(week)" in growth is not finite for group r00, date 2024-01-02'),
+        ("gp(day_of_week)", '"gp(day_of_week)" in growth needs a variable that is a number'),
         ("rw(week, 2)", '"rw(week, 2)" in growth must read rw(week)'),
         ("rw(week + 1)", '"rw(week + 1)" in growth must read'),
         ("rw(week, per=group)", '"rw(week, per=group)" in growth must read'),
@@ -91,7 +94,7 @@ def test_group_columns_of_any_name(columns):
     triangle = replace(TRIANGLE, groups=groups)
     assert labels(f"0 + (1 | `{variable}`)", triangle) == ["f", "m", "sd"]
     assert labels("0 + iid(group)", triangle) == ["5, f", "5, m", "sd"]
-    fit = nowcast(triangle, Hazard(), 20, seed=1).fit
+    fit = nowcast(triangle, paper_hazard(), 20, seed=1).fit
     assert list(fit.posterior_predictive())[:3] == [*columns, "reference_date"]
 
 
@@ -145,6 +148,10 @@ def test_faulty_covariates(covariates, message):
         ({"generation_time": [0.5, 0.2]}, "sum to 0.7"),
         ({"generation_time": "short"}, "the probability of each lag from 1"),
         ({"generation_time": np.full(25, 0.04)}, "needs 26 reference dates"),
+        ({"generation_time": {"mean": 5}}, "generation_time's sd"),
+        ({"generation_time": [[1, 0], [0.5, 0.2]]}, "sum to 0.7"),
+        ({"generation_time": [[1, 0], [0, 1]], "method": "nuts"}, 'needs method="laplace"'),
+        ({"holidays": "Atlantis"}, "no known country"),
         ({"latent_delay": [0.5, -0.1]}, "must be 0 or more"),
         ({"latent_delay": pd.DataFrame({"lag": [0.5], "probability": 1})}, "whole numbers from 0"),
         ({"latent_delay": pd.DataFrame({"lag": [1, 1], "probability": 1})}, "several rows"),
@@ -172,14 +179,14 @@ def test_faulty_options(options, message):
 
 def test_a_model_of_missing_dates_says_when_it_has_nothing_to_learn_from():
     with pytest.warns(BelatedWarning, match="No case in the triangle lacks a reference date"):
-        (notice,) = nowcast(TRIANGLE, Hazard(missing="1"), 20, seed=1).warnings
+        (notice,) = nowcast(TRIANGLE, paper_hazard(missing="1"), 20, seed=1).warnings
     assert (notice.code, notice.group) == ("no-undated-cases", None)
     with pytest.raises(DataError, match="more dates than max_delay, 5, but the fit has 4"):
         problem_of(triangle_of(np.ones((1, 4, 6), int)), missing="1")
 
 
 def test_every_listed_prior_can_be_changed():
-    model = Hazard(report_hazard="(1 | day_of_week)", ascertainment="0 + region")
+    model = paper_hazard(report_hazard="(1 | day_of_week)", ascertainment="0 + region")
     listed = model.list_priors(TRIANGLE)
     assert list(listed["name"]) == [
         "initial",
@@ -218,7 +225,7 @@ def test_flags_become_the_models_keywords(tmp_path):
         *("--prior", "growth.rw(week, by=group)=0,0.1", "--distribution", "none"),
         *("--missing", "1", "--include-missing", "--covariates", str(tmp_path / "x.csv")),
     )
-    Hazard(**given)
+    paper_hazard(**given)
     (table,) = given.pop("covariates")
     assert table.fillna(-1).to_numpy().tolist() == [["NA", "01", 2], ["r01", "02", -1]]
     assert given == {

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from hazard_equations import Truth, triangle_of
-from hazard_scenarios import DATES, MAX_DELAY, SCENARIOS, coverage, fitted, inside
+from hazard_scenarios import DATES, MAX_DELAY, SCENARIOS, coverage, fitted, inside, paper_hazard
 from scipy import special, stats
 
-from belated import Hazard, _core, nowcast
+from belated import _core, nowcast
 
 
 @pytest.fixture
@@ -70,7 +70,7 @@ def test_reported_cases_without_a_date_are_shared_out_multinomially(cases):
     missing = np.zeros((1, 8), int)
     missing[0, 4] = cases
     triangle = triangle_of(np.ones((1, 8, 3), int), missing=missing)
-    model = Hazard(missing="1")
+    model = paper_hazard(missing="1")
     problem = model._problem(triangle)
     core, hyperparameters = problem.compile(), np.zeros((4000, 2))
     states = np.tile(core.log_density(problem.start, hyperparameters[0])[3], (4000, 1))
@@ -91,7 +91,7 @@ def test_groups_with_few_cases_borrow_the_delay_of_the_others(rng):
     triangle = truth.simulate(rng)[0]
 
     def width(formula):
-        fit = nowcast(triangle, Hazard(delay_location=formula), 400, seed=1).fit
+        fit = nowcast(triangle, paper_hazard(delay_location=formula), 400, seed=1).fit
         table = fit.delays(cumulative=True).query("region == 'r03' and delay == 3")
         return (table["upper"] - table["lower"]).iloc[0]
 

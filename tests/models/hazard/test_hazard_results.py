@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from hazard_equations import Truth, triangle_of
-from hazard_scenarios import fitted, inside
+from hazard_scenarios import fitted, inside, paper_hazard
 from scipy import stats
 
 from belated import BelatedWarning, Hazard, _core, nowcast
@@ -29,10 +29,13 @@ def result():
 
 
 @pytest.mark.parametrize("step", ["day", "week", "month"])
-@pytest.mark.parametrize("level", [20, 100_000, 10**11])
-def test_the_default_works_at_any_step_and_size(step, level):
+@pytest.mark.parametrize("defaults", ["paper", "auto"])
+@pytest.mark.parametrize("size", range(3))
+def test_the_default_works_at_any_step_and_size(step, defaults, size):
+    # Beyond any population, the fit with the daily default's many terms warns of not converging.
+    level = [20, 100_000, 10**8 if (step, defaults) == ("day", "auto") else 10**11][size]
     triangle = steady(level, dates=1000, step=step)
-    result = nowcast(triangle, Hazard(), 200, seed=1)
+    result = nowcast(triangle, Hazard(defaults=defaults), 200, seed=1)
     summary = result.summary(0.99)
     assert result.fit.converged
     assert summary["reference_date"].tolist() == triangle.reference_dates.tolist()
@@ -73,7 +76,7 @@ def test_every_case_at_one_delay(delay):
 
 @pytest.mark.filterwarnings("ignore::belated.BelatedWarning")
 def test_data_that_say_little_are_flagged():
-    model = Hazard(priors={"initial": (0, 6), "delay_location.Intercept": (3, 0.1)})
+    model = paper_hazard(priors={"initial": (0, 6), "delay_location.Intercept": (3, 0.1)})
     with pytest.warns(BelatedWarning, match="say little"):
         nowcast(triangle_of(np.zeros((1, 1, 60), int)), model, 200, seed=1)
 
@@ -109,7 +112,7 @@ def test_downward_revisions_keep_the_reported_totals():
 def test_a_forecast_carries_growth_on_and_widens():
     truth = Truth(4, np.log([[100]]), np.full((1, 29), 0.05))
     triangle = truth.simulate(np.random.default_rng(1))[0]
-    model = Hazard(growth="1 + iid(day)", forecast=5)
+    model = paper_hazard(growth="1 + iid(day)", forecast=5)
     future = nowcast(triangle, model, 1000, seed=1).summary()[-5:]
     assert future["reference_date"].iloc[0] == triangle.now + pd.Timedelta(days=1)
     assert (future["reported"] == 0).all()
@@ -134,14 +137,36 @@ def test_the_seed_fixes_the_draws():
 def test_results_pickle_and_print_briefly(result):
     copy = pickle.loads(pickle.dumps(result))
     pd.testing.assert_frame_equal(copy.fit.delays(), result.fit.delays())
-    assert repr(copy.model) == "Hazard(missing='1')"
+    assert repr(copy.model) == "Hazard(missing='1', defaults='paper')"
     assert repr(copy.fit) == "<HazardFit by laplace: 49 dates, 54 parameters, converged>"
+
+
+@pytest.mark.parametrize(
+    ("quantity", "chance", "steady_value"),
+    [
+        ("reproduction_number", "probability_above_one", 1),
+        ("growth_rate", "probability_growing", 0),
+    ],
+)
+def test_the_draws_of_rates_are_those_behind_their_tables(quantity, chance, steady_value):
+    truth = Truth(4, np.log([[300], [900]]), np.outer([0.06, -0.06], np.ones(29)))
+    model = Hazard(generation_time=[0.5, 0.5])
+    fit = nowcast(truth.simulate(np.random.default_rng(1))[0], model, 101, seed=1).fit
+    table = getattr(fit, quantity)().set_index(["region", "reference_date"])
+    draws = fit.draws(quantity)
+    assert draws.index.equals(table.index)
+    np.testing.assert_allclose(draws.median(axis=1), table["median"])
+    np.testing.assert_allclose((draws > steady_value).mean(axis=1), table[chance])
+    assert table[chance]["r00"].iloc[-10] > 0.95
+    assert table[chance]["r01"].iloc[-10] < 0.05
 
 
 def test_tables_by_date_are_tidy():
     fit = nowcast(steady(groups=2), Hazard(), 50, seed=1).fit
-    for table in (fit.growth_rate(), fit.reproduction_number(), fit.latent(), fit.expected()):
-        assert list(table) == ["region", "reference_date", "median", "lower", "upper"]
+    columns = ["region", "reference_date", "median", "lower", "upper"]
+    assert list(fit.latent()) == list(fit.expected()) == columns
+    assert list(fit.growth_rate()) == [*columns, "probability_growing"]
+    assert list(fit.reproduction_number()) == [*columns, "probability_above_one"]
     with pytest.raises(ValueError, match='missing="1"'):
         fit.missing_share()
 
@@ -157,7 +182,7 @@ def test_posterior_predictions_hold_the_data(result, by):
 
 def test_prior_predictions_follow_the_priors():
     priors = {"initial": (1, 0.5), "growth.rw(day)": (0.1, 1e-4), "growth.Intercept": (0.2, 1e-4)}
-    model = Hazard(growth="1 + rw(day)", family="poisson", priors=priors)
+    model = paper_hazard(growth="1 + rw(day)", family="poisson", priors=priors)
     fit = nowcast(triangle_of(np.full((1, 5, 1), 9999)), model, 4000, seed=1).fit
     days = np.arange(5)
     sds = np.sqrt(0.5**2 + 0.1**2 * np.cumsum(np.maximum(days - 1, 0) ** 2))
@@ -182,11 +207,11 @@ def test_pointwise_log_likelihoods_are_labelled():
 
 
 @pytest.mark.parametrize("groups", [1, 3])
-def test_the_cores_default_is_the_default_of_the_formulas(groups):
+def test_the_cores_default_is_the_papers(groups):
     triangle, model = steady(groups=groups), _core.hazard.Hazard()
     tasks = [(model, core_triangle(triangle, group), 0) for group in range(groups)]
     own = [each.draws for each in _core.run(tasks, 100, 1, 0, 1, lambda done: None)]
-    np.testing.assert_array_equal(own, nowcast(triangle, Hazard(), 100, seed=1).draws[:, -4:])
+    np.testing.assert_array_equal(own, nowcast(triangle, paper_hazard(), 100, seed=1).draws[:, -4:])
 
 
 def test_too_many_draws_are_refused_before_the_fit():

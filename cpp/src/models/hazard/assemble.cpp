@@ -55,6 +55,20 @@ int next_term(const HyperPriors& priors) {
   return priors.term.size() > 0 ? priors.term.maxCoeff() + 1 : 0;
 }
 
+void add_length_scale(Problem& p, const HazardTerm& term, Index first) {
+  const Index effects = term.matrix.cols();
+  const Eigen::Map<const Vector> frequencies(term.frequencies.data(),
+                                             static_cast<Index>(term.frequencies.size()));
+  require(frequencies.size() == 0 || (term.length && frequencies.size() == effects &&
+                                      frequencies.allFinite() && frequencies.minCoeff() > 0),
+          "A Gaussian process needs a length, and a frequency above 0 for each effect.");
+  if (!term.length) return;
+  require(!term.sd_levels.empty(), "Only a pooled term can have a length.");
+  p.priors.length.segment(first, effects).setConstant(static_cast<int>(p.hyperparameters()));
+  p.priors.frequency.segment(first, frequencies.size()) = frequencies;
+  add_hyperprior(p.hyperpriors, *term.length, next_term(p.hyperpriors), -1);
+}
+
 // The term's effects are numbered from `first`.
 void add_priors(Problem& p, const HazardTerm& term, Index first) {
   const auto effects = static_cast<std::size_t>(term.matrix.cols());
@@ -87,6 +101,7 @@ void add_priors(Problem& p, const HazardTerm& term, Index first) {
   for (std::size_t k = 0; k < sds; ++k) {
     add_hyperprior(p.hyperpriors, prior(k), number, term.sd_levels[k]);
   }
+  add_length_scale(p, term, first);
   if (term.intercept && term.part == HazardPart::delay_scale) {
     p.priors.logarithm = first;
     p.start[first] = std::log(std::max(prior(0).mean, 0.0) + std::min(prior(0).sd, 1.0));
@@ -203,6 +218,8 @@ Problem assemble(const Observations& data, const HazardDesign& design) {
   static_cast<Observations&>(p) = data;
   p.distribution = design.distribution;
   p.negative_binomial = design.negative_binomial;
+  p.variance_power = design.variance_power;
+  p.generation_time_variants = design.generation_time_variants;
   const Index lead = design.latent_delay.cols() - 1, origins = p.groups * (p.dates() + lead);
   p.latent_delay = lags_by_origin("latent_delay", design.latent_delay, origins);
   p.generation_time = lags_by_origin("generation_time", design.generation_time, origins);
@@ -213,7 +230,8 @@ Problem assemble(const Observations& data, const HazardDesign& design) {
   Index effects = p.groups * p.seeds(), first = effects;
   for (const HazardTerm& term : design.terms) effects += term.matrix.cols();
   const Indices none = Indices::Constant(effects, -1);
-  p.priors = {Vector::Zero(effects), Vector::Ones(effects), none, none};
+  p.priors = {Vector::Zero(effects), Vector::Ones(effects), none, none, -1, none,
+              Vector::Zero(effects)};
   p.start = Vector::Zero(effects);
   for (const HazardTerm& term : design.terms) {
     add_priors(p, term, first);

@@ -56,10 +56,22 @@ Sparse Conditional::innovation_slopes() const {
   differences.reserve(Indices::Constant(problem_.effects(), 2));
   for (Index effect = 0; effect < problem_.effects(); ++effect) {
     const Index previous = problem_.priors.previous[effect];
-    if (previous >= 0) differences.insert(effect, previous) = -1;
+    if (previous >= 0)
+      differences.insert(effect, previous) = -density_.correlation_of(effect).carry;
     differences.insert(effect, effect) = 1;
   }
   return differences * jacobian_;
+}
+
+double Conditional::covariance(const Sparse& first, Index first_row, const Sparse& second,
+                               Index second_row) const {
+  double sum = 0;
+  for (Sparse::InnerIterator a(first, first_row); a; ++a) {
+    for (Sparse::InnerIterator b(second, second_row); b; ++b) {
+      sum += a.value() * b.value() * factor_.covariance(a.col(), b.col());
+    }
+  }
+  return sum;
 }
 
 // The Laplace approximation is the log density at the mode less half the log determinant of the
@@ -76,17 +88,23 @@ MarginalSlope Conditional::marginal_slope() {
   for (Index effect = 0; effect < p.effects(); ++effect) {
     const Index pool = p.priors.pool[effect];
     if (pool < 0) continue;
-    double variance = 0;
-    for (Sparse::InnerIterator a(slopes, effect); a; ++a) {
-      for (Sparse::InnerIterator b(slopes, effect); b; ++b) {
-        variance += a.value() * b.value() * factor_.covariance(a.col(), b.col());
-      }
-    }
+    const double variance = covariance(slopes, effect, slopes, effect);
     const double precision = density_.prior_precisions()[effect];
-    const double distance = innovation(p.priors, state_, effect);
+    const double distance = density_.innovation(state_, effect);
     const double learnt = std::max(1 - variance * precision, 0.0);
     slope.gradient[pool] += variance * precision;
-    slope.stiffness[pool] += 0.7 * (learnt + distance * distance * precision);
+    const double stiffness = 0.7 * (learnt + distance * distance * precision);
+    slope.stiffness[pool] += stiffness;
+
+    const Index length = p.priors.length[effect], previous = p.priors.previous[effect];
+    if (length < 0) continue;
+    const Correlation& own = density_.correlation_of(effect);
+    slope.gradient[length] += own.log_scale_slope * variance * precision;
+    slope.stiffness[length] += own.log_scale_slope * own.log_scale_slope * stiffness;
+    if (previous < 0) continue;
+    slope.gradient[length] +=
+        own.carry_slope * precision * covariance(slopes, effect, jacobian_, previous);
+    slope.stiffness[length] += learnt * precision * std::pow(own.carry_slope * state_[previous], 2);
   }
   if (p.negative_binomial) add_overdispersion_slope(slope);
   return slope;
@@ -110,8 +128,10 @@ void Conditional::add_overdispersion_slope(MarginalSlope& slope) {
     for (Index delay = 0; delay < p.elapsed(row); ++delay) {
       if (p.cells(row, delay) != Cell::observed) continue;
       const double mean = reporting.known[row] * reporting.probability(row, delay);
-      const double excess_share = mean / (mean + distribution.phi);
-      slope.stiffness[last] += 2 * excess_share * excess_share;
+      const double excess_share = mean / (mean + distribution.shape(mean));
+      // Then that share can be large in a cell that is nearly always empty, and so says little.
+      const double weight = distribution.shape_varies() ? std::min(mean, 1.0) : 1;
+      slope.stiffness[last] += 2 * weight * excess_share * excess_share;
     }
   }
   slope.stiffness[last] += std::abs(slope.gradient[last]);

@@ -27,6 +27,7 @@ class Conditional {
   const Sparse& precision() const { return matrix_; }
   // Effect x position: the slopes of each effect's distance from the centre of its prior.
   Sparse innovation_slopes() const;
+  const Density& density() const { return density_; }
 
   MarginalSlope marginal_slope();
 
@@ -41,6 +42,9 @@ class Conditional {
   };
 
   void refresh_precision();
+  // Of the two rows' products with the position. The precision must link all their entries.
+  double covariance(const Sparse& first, Index first_row, const Sparse& second,
+                    Index second_row) const;
   void add_overdispersion_slope(MarginalSlope& slope);
   Deviation deviation(BlockRandom& random) const;
   Vector skew(BlockRandom& random);

@@ -79,8 +79,9 @@ void Curvature::add_priors(const Density& density) {
     lower_.add(effect, effect, precision);
     const Index previous = priors.previous[effect];
     if (previous < 0) continue;
-    lower_.add(previous, previous, precision);
-    lower_.add(std::max(effect, previous), std::min(effect, previous), -precision);
+    const double carry = density.correlation_of(effect).carry;
+    lower_.add(previous, previous, carry * carry * precision);
+    lower_.add(std::max(effect, previous), std::min(effect, previous), -carry * precision);
   }
 }
 

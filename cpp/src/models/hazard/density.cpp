@@ -22,6 +22,7 @@ Density::Density(const Problem& problem)
       expectation_(problem),
       reporting_(problem),
       precisions_(problem.effects()),
+      correlations_(problem.effects()),
       by_missing_mean_(Vector::Zero(problem.rows())),
       by_log_probability_(problem.max_delay() + 1) {
   std::map<double, double> tallies;
@@ -46,10 +47,15 @@ void Density::set_hyperparameters(const Vector& hyperparameters) {
   }
   for (Index effect = 0; effect < p.effects(); ++effect) {
     const Index pool = p.priors.pool[effect];
-    const double log_sd = pool >= 0 ? hyperparameters[pool] : std::log(p.priors.sd[effect]);
+    const Correlation& own = correlations_[effect] = correlation(p.priors, hyperparameters, effect);
+    const double log_sd =
+        own.log_scale + (pool >= 0 ? hyperparameters[pool] : std::log(p.priors.sd[effect]));
     precisions_[effect] = std::exp(-2 * log_sd);
     if (effect != p.priors.logarithm) constant_ -= log_sd + log_root_two_pi;
     if (pool >= 0) constant_slopes_[pool] -= 1;
+    if (p.priors.length[effect] >= 0) {
+      constant_slopes_[p.priors.length[effect]] -= own.log_scale_slope;
+    }
   }
   const CountDistribution distribution(p, hyperparameters);
   for (const auto& [count, times] : tallies_) {
@@ -82,12 +88,18 @@ double Density::log_prior(const Vector& state, Vector& by_state) {
                                       by_state[effect]);
       continue;
     }
-    const double distance = innovation(priors, state, effect);
+    const double distance = innovation(state, effect);
     const double pull = distance * precisions_[effect];
     value -= 0.5 * distance * pull;
     by_state[effect] -= pull;
-    if (priors.previous[effect] >= 0) by_state[priors.previous[effect]] += pull;
+    const Correlation& own = correlations_[effect];
+    const Index previous = priors.previous[effect];
+    if (previous >= 0) by_state[previous] += own.carry * pull;
     if (priors.pool[effect] >= 0) by_hyperparameters_[priors.pool[effect]] += distance * pull;
+    if (priors.length[effect] < 0) continue;
+    const double before = previous >= 0 ? state[previous] : 0;
+    by_hyperparameters_[priors.length[effect]] +=
+        pull * (distance * own.log_scale_slope + before * own.carry_slope);
   }
   return value;
 }

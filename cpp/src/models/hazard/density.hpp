@@ -3,6 +3,7 @@
 #include <utility>
 #include <vector>
 
+#include "models/hazard/correlation.hpp"
 #include "models/hazard/counts.hpp"
 #include "models/hazard/expectation.hpp"
 #include "models/hazard/reporting.hpp"
@@ -30,6 +31,14 @@ class Density {
   const Vector& hyperparameters() const { return hyperparameters_; }
   // One over each effect's prior variance.
   const Vector& prior_precisions() const { return precisions_; }
+  const Correlation& correlation_of(Index effect) const { return correlations_[effect]; }
+
+  // How far an effect lies from the centre of its normal prior.
+  double innovation(const Vector& state, Index effect) const {
+    const Index previous = problem_.priors.previous[effect];
+    return state[effect] - problem_.priors.mean[effect] -
+           (previous >= 0 ? correlations_[effect].carry * state[previous] : 0);
+  }
 
  private:
   double log_prior(const Vector& state, Vector& by_state);
@@ -42,16 +51,11 @@ class Density {
 
   // What depends on the hyperparameters alone.
   Vector hyperparameters_, precisions_, constant_slopes_;
+  std::vector<Correlation> correlations_;
   double constant_ = 0;
 
   Vector state_, by_state_, by_hyperparameters_, by_missing_mean_, by_log_probability_;
 };
-
-// How far an effect lies from the centre of its normal prior.
-inline double innovation(const EffectPriors& priors, const Vector& state, Index effect) {
-  const Index previous = priors.previous[effect];
-  return state[effect] - priors.mean[effect] - (previous >= 0 ? state[previous] : 0);
-}
 
 // Stands in for minus the second derivative of the log prior of a logarithm whose exponential is
 // normal with this SD. It is exact at that prior's mode, and positive everywhere.

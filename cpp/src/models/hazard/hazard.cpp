@@ -56,7 +56,7 @@ std::vector<Outcome> Hazard::nowcast_groups(const std::vector<Group>& groups,
   constexpr Index values_per_row = 6;
   validate(sampling);
   std::vector<Nowcast> results(groups.size());
-  const hazard::Observations data = hazard::observe(groups, options_, results);
+  const hazard::Observations data = hazard::observe(groups, options_, results, sampling.cancel);
   require_room(values_per_row * data.rows(), sampling.draws);
   auto [problem, fit, warnings] = estimate(data, sampling);
   if (!fit->converged && warnings.empty()) {
@@ -64,7 +64,7 @@ std::vector<Outcome> Hazard::nowcast_groups(const std::vector<Group>& groups,
                           "The Laplace fit did not converge. Simplify the "
                           "formulas, or use method=\"nuts\".");
   }
-  const Table<double> outstanding = hazard::draw_outstanding(
+  const auto [outstanding, held] = hazard::draw_outstanding(
       problem, fit->states, fit->hyperparameters, options_.include_missing, sampling);
   if (!outstanding.allFinite()) {
     throw FitError("The hazard model's draws are not finite. Tighten its priors.");
@@ -84,6 +84,11 @@ std::vector<Outcome> Hazard::nowcast_groups(const std::vector<Group>& groups,
     result.fit = fit;
     for (const auto& [code, text] : warnings)
       Warnings(result, Warnings::all_groups).add(code, text);
+    if (held[g] > 0.5) {
+      Warnings(result).add("held-to-limit",
+                           "The fit expects far more cases at one date and delay than any has had. "
+                           "It was held to a limit; treat this nowcast with care.");
+    }
     warn_if_implausible(triangle, result);
     outcomes.emplace_back(std::move(result));
   }

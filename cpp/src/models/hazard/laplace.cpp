@@ -2,6 +2,7 @@
 
 #include <Eigen/Cholesky>
 #include <numeric>
+#include <optional>
 #include <vector>
 
 #include "models/hazard/conditional.hpp"
@@ -94,9 +95,18 @@ double split_normal_quantile(double probability, double sd_below, double sd_abov
                              : -sd_above * normal_quantile((1 - probability) / (2 - 2 * below));
 }
 
-// A column a point. Each hyperparameter takes evenly spaced quantiles, in the order of correlated
-// normal scores, so that a few points represent its spread well.
-MatrixXd spread_points(const Laplace& fit, Index count, Random& random) {
+Vector hyperparameters_at(const Laplace& fit, const Vector& probabilities) {
+  Vector values = fit.hyperparameters;
+  for (Index k = 0; k < values.size(); ++k) {
+    values[k] += split_normal_quantile(probabilities[k], fit.sd_below[k], fit.sd_above[k]);
+  }
+  return values;
+}
+
+// A column a point. Each hyperparameter's posterior is cut into equally likely slices, and the
+// points take their middles in the order of correlated normal scores. A few points then represent
+// the spread well.
+MatrixXd spread_probabilities(const Laplace& fit, Index count, Random& random) {
   MatrixXd scores(fit.hyperparameters.size(), count);
   for (double& score : scores.reshaped()) score = random.normal();
   scores = fit.correlation_root * scores;
@@ -107,9 +117,7 @@ MatrixXd spread_points(const Laplace& fit, Index count, Random& random) {
     std::sort(order.begin(), order.end(),
               [&](Index a, Index b) { return scores(k, a) < scores(k, b); });
     for (Index rank = 0; rank < count; ++rank) {
-      const double probability = (static_cast<double>(rank) + 0.5) / static_cast<double>(count);
-      points(k, order[rank]) = fit.hyperparameters[k] +
-                               split_normal_quantile(probability, fit.sd_below[k], fit.sd_above[k]);
+      points(k, order[rank]) = (static_cast<double>(rank) + 0.5) / static_cast<double>(count);
     }
   }
   return points;
@@ -128,8 +136,9 @@ Laplace fit_laplace(const Problem& problem, const Poll& poll) {
   fit.innovation_slopes = conditional.innovation_slopes();
   fit.innovations.resize(problem.effects());
   for (Index effect = 0; effect < problem.effects(); ++effect) {
-    fit.innovations[effect] = innovation(problem.priors, conditional.state(), effect);
+    fit.innovations[effect] = conditional.density().innovation(conditional.state(), effect);
   }
+  fit.prior_precisions = conditional.density().prior_precisions();
   if (problem.hyperparameters() > 0) measure_spread(priors, conditional, slope, fit);
   return fit;
 }
@@ -140,18 +149,28 @@ Draws draw_laplace(const Problem& problem, const Sampling& sampling) {
   const Index draws = sampling.draws;
   const Index count = std::min(draws, std::clamp<Index>(draws / 40, 20, 200));
   Random random(sampling.seed, sampling.stream, Purpose::hazard_laplace);
-  const MatrixXd points = spread_points(fit, count, random);
+  const MatrixXd middles = spread_probabilities(fit, count, random);
   BlockRandom blocks(random);
-  Conditional conditional(problem, poll);
+  const Table<double>& variants = problem.generation_time_variants;
+  std::optional<Problem> varied;
+  if (variants.size() > 0) varied = problem;
+  Conditional conditional(varied ? *varied : problem, poll);
   Draws result{Table<double>(draws, problem.state_size()),
                Table<double>(draws, problem.hyperparameters()), fit.converged};
   for (Index point = 0; point < count; ++point) {
-    result.converged &= conditional.fit(points.col(point), fit.mode);
+    if (varied) {
+      varied->generation_time.rowwise() =
+          variants.row((2 * point + 1) * variants.rows() / (2 * count));
+    }
+    result.converged &= conditional.fit(hyperparameters_at(fit, middles.col(point)), fit.mode);
     const Table<double> states = conditional.draw((draws - point + count - 1) / count, blocks);
     // Interleaved, so that any run of draws is a fair sample.
     for (Index draw = point; draw < draws; draw += count) {
       result.states.row(draw) = states.row(draw / count);
-      result.hyperparameters.row(draw) = points.col(point);
+      // Anywhere in the point's slices: their middles alone would cut the tails off.
+      const double shift = (random.uniform() - 0.5) * 0.999 / static_cast<double>(count);
+      result.hyperparameters.row(draw) =
+          hyperparameters_at(fit, middles.col(point).array() + shift);
     }
   }
   return result;

@@ -17,6 +17,7 @@ struct Laplace {
   // Each effect's distance from the centre of its prior, and its slopes by the position.
   Vector innovations;
   Sparse innovation_slopes;
+  Vector prior_precisions;
 };
 
 // Draws from a posterior or a prior, a row each.
@@ -31,7 +32,7 @@ struct Draws {
 Laplace fit_laplace(const Problem& problem, const Poll& poll);
 
 // From that fit, a mixture of normal approximations, each refitted at its own draw of the
-// hyperparameters.
+// hyperparameters and of the generation time.
 Draws draw_laplace(const Problem& problem, const Sampling& sampling);
 
 }  // namespace belated::hazard

@@ -1,4 +1,5 @@
 #include "data/window.hpp"
+#include "development/releases.hpp"
 #include "models/hazard/assemble.hpp"
 
 namespace belated::hazard {
@@ -30,10 +31,21 @@ Vector usable_missing_counts(const Triangle& window, Nowcast& result) {
   return usable;
 }
 
+// Batches a week apart are that weekday's usual pace, which the report hazard has to see.
+std::vector<Release> without_weekly_batches(const std::vector<Release>& releases, Step step) {
+  std::vector<Release> kept = releases;
+  for (std::size_t report = 7; step == Step::day && report < releases.size(); ++report) {
+    if (is_batch(releases[report]) && is_batch(releases[report - 7])) {
+      kept[report] = kept[report - 7] = Release::ordinary;
+    }
+  }
+  return kept;
+}
+
 }  // namespace
 
 Observations observe(const std::vector<Group>& groups, const HazardOptions& options,
-                     std::vector<Nowcast>& results) {
+                     std::vector<Nowcast>& results, const std::atomic<bool>* cancel) {
   constexpr Index usual_days = 56, usual_weeks = 30, usual_months = 24;
   require_one_shape(groups);
   const Triangle& first = *groups.front().triangle;
@@ -54,9 +66,12 @@ Observations observe(const std::vector<Group>& groups, const HazardOptions& opti
   for (Index g = 0; g < data.groups; ++g) {
     const Triangle& triangle = *groups[g].triangle;
     const Triangle window = counts_to_fit(triangle, data.past_dates, Warnings(results[g]));
+    const std::vector<Release> releases =
+        without_weekly_batches(screen_releases(triangle, cancel), triangle.step());
+    warn_of_releases(triangle, releases, Warnings(results[g]));
     data.counts.middleRows(g * dates, data.past_dates) = window.counts();
     data.cells.middleRows(g * dates, dates) =
-        with_forecast(window.cells(), options.forecast, window.step());
+        with_forecast(cells_to_learn_from(window, releases), options.forecast, window.step());
     if (!options.missing) continue;
     data.missing_counts.segment(g * dates, data.past_dates) =
         usable_missing_counts(triangle.tail(data.past_dates), results[g]);

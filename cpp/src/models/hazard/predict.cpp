@@ -1,7 +1,9 @@
 #include "models/hazard/predict.hpp"
 
+#include <utility>
 #include <vector>
 
+#include "models/hazard/correlation.hpp"
 #include "models/hazard/counts.hpp"
 #include "models/hazard/expectation.hpp"
 #include "models/hazard/reporting.hpp"
@@ -32,8 +34,9 @@ double positive_normal(double mean, double sd, Random& random) {
 }
 
 // A negative binomial count is a Poisson one whose mean has this factor.
-double gamma_factor(const CountDistribution& distribution, Random& random) {
-  return distribution.poisson() ? 1 : random.gamma(distribution.phi) / distribution.phi;
+double gamma_factor(const CountDistribution& distribution, double mean, Random& random) {
+  const double shape = distribution.shape(mean);
+  return distribution.poisson() ? 1 : random.gamma(shape) / shape;
 }
 
 double poisson(double mean, Random& random) { return random.poisson(std::min(mean, largest_mean)); }
@@ -91,7 +94,9 @@ void add_missing(const Problem& p, const Reporting& reporting,
       };
       double left = report < dates ? p.missing_counts[first + report] : -1;
       if (left < 0) {
-        const double factor = gamma_factor(distribution, random);
+        double mean = 0;
+        for (Index delay = shortest; delay <= longest; ++delay) mean += mean_at(delay);
+        const double factor = gamma_factor(distribution, mean, random);
         for (Index delay = shortest; delay <= longest; ++delay) {
           outstanding[first + report - delay] += poisson(factor * mean_at(delay), random);
         }
@@ -108,6 +113,18 @@ void add_missing(const Problem& p, const Reporting& reporting,
       }
     }
   }
+}
+
+// A trend extrapolated on the log scale can reach any size. Up to now, each cell's mean is held to
+// a multiple of its group's largest count. A forecast may rise as its formula says.
+Vector limits_by_row(const Problem& p) {
+  constexpr double multiple = 20;
+  Vector limits = Vector::Constant(p.rows(), largest_mean);
+  for (Index first = 0; first < p.rows(); first += p.dates()) {
+    const double largest = p.counts.middleRows(first, p.past_dates).maxCoeff();
+    limits.segment(first, p.past_dates).setConstant(multiple * (largest + 1));
+  }
+  return limits;
 }
 
 // Tabulates value(distribution, count, mean) for each draw and observation.
@@ -157,50 +174,62 @@ Draws draw_prior(const Problem& problem, Index draws, std::uint64_t seed, const 
     for (Index k = 0; k < sds.size(); ++k) {
       sds[k] = positive_normal(problem.hyperpriors.mean[k], problem.hyperpriors.sd[k], random);
     }
+    const Vector logs = sds.array().log();
     for (Index j = 0; j < effects.size(); ++j) {
+      const Correlation own = correlation(priors, logs, j);
       const double centre =
-          priors.mean[j] + (priors.previous[j] >= 0 ? effects[priors.previous[j]] : 0);
-      const double sd = priors.pool[j] >= 0 ? sds[priors.pool[j]] : priors.sd[j];
+          priors.mean[j] + (priors.previous[j] >= 0 ? own.carry * effects[priors.previous[j]] : 0);
+      const double sd =
+          std::exp(own.log_scale) * (priors.pool[j] >= 0 ? sds[priors.pool[j]] : priors.sd[j]);
       effects[j] = j == priors.logarithm ? std::log(positive_normal(centre, sd, random))
                                          : centre + sd * random.normal();
     }
     expectation.state_of_effects(effects, state);
     result.states.row(draw) = state;
-    result.hyperparameters.row(draw) = sds.array().log();
+    result.hyperparameters.row(draw) = logs;
   }
   return result;
 }
 
-Table<double> draw_outstanding(const Problem& problem, const DrawsView& states,
-                               const DrawsView& hyperparameters, bool include_missing,
-                               const Sampling& sampling) {
+Outstanding draw_outstanding(const Problem& problem, const DrawsView& states,
+                             const DrawsView& hyperparameters, bool include_missing,
+                             const Sampling& sampling) {
   require_draws(problem, states, hyperparameters);
   const Index delays = problem.max_delay() + 1;
   Random random(sampling.seed, sampling.stream, Purpose::hazard_nowcast);
   BlockRandom blocks(Random(sampling.seed, sampling.stream, Purpose::hazard_factors));
-  Index pending = 0;
-  for (Index row = 0; row < problem.rows(); ++row) pending += delays - problem.elapsed(row);
+  const Index pending = (problem.cells.array() == Cell::pending).count();
   std::vector<float> factors((pending / kernels::float_lanes + 1) * kernels::float_lanes);
+  const Vector limits = limits_by_row(problem);
+  Vector held(problem.groups), held_in_all = Vector::Zero(problem.groups);
   Reporting reporting(problem);
   Table<double> result = Table<double>::Zero(states.rows(), problem.rows());
   for (Index draw = 0; draw < states.rows(); ++draw) {
     stop_if_cancelled(sampling.cancel);
     const CountDistribution distribution(problem, hyperparameters.row(draw));
     reporting.update(states.row(draw));
-    gamma_factors(distribution, blocks, factors);
+    if (!distribution.shape_varies()) gamma_factors(distribution, blocks, factors);
+    held.setZero();
     auto factor = factors.begin();
     for (Index row = 0; row < problem.rows(); ++row) {
       if (problem.elapsed(row) == delays && !include_missing) continue;
       reporting.fill(row, delays);
-      double share = 0;
-      for (Index delay = problem.elapsed(row); delay < delays; ++delay) {
-        share += reporting.probability(row, delay) * *factor++;
+      double sum = 0;
+      // After a missed release, cells from before now are pending too.
+      for (Index delay = 0; delay < delays; ++delay) {
+        if (problem.cells(row, delay) != Cell::pending) continue;
+        const double mean = reporting.known[row] * reporting.probability(row, delay);
+        if (mean > limits[row]) held[row / problem.dates()] = 1;
+        const double kept = std::min(mean, limits[row]);
+        sum += kept *
+               (distribution.shape_varies() ? gamma_factor(distribution, kept, random) : *factor++);
       }
-      result(draw, row) = poisson(reporting.known[row] * share, random);
+      result(draw, row) = poisson(sum, random);
     }
+    held_in_all += held;
     if (include_missing) add_missing(problem, reporting, distribution, random, &result(draw, 0));
   }
-  return result;
+  return {std::move(result), held_in_all / static_cast<double>(states.rows())};
 }
 
 Table<double> delay_probabilities(const Problem& problem, const DrawsView& states,
@@ -227,7 +256,7 @@ Table<double> replicate(const Problem& problem, const DrawsView& states,
   Random random(seed, 0, Purpose::hazard_replicate);
   return by_observation(problem, states, hyperparameters, poll,
                         [&](const CountDistribution& distribution, double, double mean) {
-                          return poisson(mean * gamma_factor(distribution, random), random);
+                          return poisson(mean * gamma_factor(distribution, mean, random), random);
                         });
 }
 

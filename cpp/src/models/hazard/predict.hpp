@@ -18,11 +18,17 @@ struct Posterior {
 
 Draws draw_prior(const Problem& problem, Index draws, std::uint64_t seed, const Poll& poll);
 
-// A column for each row of the problem: the cases that it has yet to get. With `include_missing`
-// these include those with no reference date, reported or not.
-Table<double> draw_outstanding(const Problem& problem, const DrawsView& states,
-                               const DrawsView& hyperparameters, bool include_missing,
-                               const Sampling& sampling);
+struct Outstanding {
+  // A column for each row of the problem: the cases that it has yet to get.
+  Table<double> cases;
+  // By group: the share of the draws in which a cell's mean was held to its limit.
+  Vector held;
+};
+
+// With `include_missing` the cases include those with no reference date, reported or not.
+Outstanding draw_outstanding(const Problem& problem, const DrawsView& states,
+                             const DrawsView& hyperparameters, bool include_missing,
+                             const Sampling& sampling);
 
 // A column for each delay of each of `rows`.
 Table<double> delay_probabilities(const Problem& problem, const DrawsView& states,

@@ -29,6 +29,8 @@ void require_priors(const Problem& problem) {
           "Each prior needs an SD above 0.");
   require_indices("previous", priors.previous, effects, -1, effects);
   require_indices("pool", priors.pool, effects, -1, pools);
+  require_indices("length", priors.length, effects, -1, pools);
+  require(priors.frequency.size() == effects, "frequency needs ", effects, " entries.");
   require(priors.logarithm >= -1 && priors.logarithm < effects, "logarithm is no effect.");
   require_indices("term", hyperpriors.term, hyperparameters, 0, hyperparameters);
   require_indices("level", hyperpriors.level, hyperparameters, -1, hyperparameters);
@@ -46,11 +48,18 @@ void validate(const Problem& problem) {
           "The counts must be 0 or more.");
   require(problem.past_dates >= 1 && problem.past_dates <= problem.dates(), "past_dates is ",
           problem.past_dates, "; it must lie between 1 and ", problem.dates(), ".");
+  require(problem.variance_power >= 1 && problem.variance_power <= 2, "variance_power is ",
+          problem.variance_power, "; it must lie between 1 and 2.");
   const Index steps = problem.latent_steps();
   require(problem.latent_delay.cols() >= 1 && problem.seeds() >= 1 && problem.seeds() <= steps &&
               problem.latent_delay.rows() == groups * steps &&
               problem.generation_time.rows() == groups * steps,
           "The generation time and latent delay need a row for each group and latent step.");
+  const Table<double>& variants = problem.generation_time_variants;
+  require(variants.size() == 0 || (variants.cols() == problem.seeds() && variants.allFinite() &&
+                                   variants.minCoeff() >= 0 && variants.rowwise().any().all()),
+          "Each variant of the generation time needs ", problem.seeds(),
+          " probabilities, 0 or more and not all 0.");
 
   const Index effects = problem.effects();
   const Index growing = groups * (steps - problem.seeds());

@@ -46,10 +46,15 @@ struct EffectPriors {
   Indices pool;
   // This effect is a logarithm, and its normal prior is on its exponential (equation 12).
   Index logarithm = -1;
+  // The hyperparameter that is the length scale of an effect's term, and the frequency of its sine,
+  // or 0. They scale the effect before and the SD: see correlation.hpp.
+  Indices length = {};
+  Vector frequency = {};
 };
 
-// The hyperparameters are the logs of the pooled SDs, then that of 1 / sqrt(phi) if the counts are
-// negative binomial. Each has a normal prior, cut at zero, on its exponential.
+// The hyperparameters are the logs of the pooled terms' SDs and length scales, then that of
+// 1 / sqrt(phi) if the counts are negative binomial. Each has a normal prior, cut at zero, on its
+// exponential.
 struct HyperPriors {
   Vector mean;
   Vector sd;
@@ -80,10 +85,12 @@ struct Observations {
 // seeds of all groups are the first effects.
 struct Problem : Observations {
   bool negative_binomial = true;
+  double variance_power = 2;
   DelayDistribution distribution = DelayDistribution::lognormal;
 
-  Table<double> generation_time;  // by group and latent step of origin x lag from 1
-  Table<double> latent_delay;     // by group and latent step of origin x lag from 0
+  Table<double> generation_time;           // by group and latent step of origin x lag from 1
+  Table<double> latent_delay;              // by group and latent step of origin x lag from 0
+  Table<double> generation_time_variants;  // variant x lag from 1; empty if it is certain
 
   Design growth, ascertainment, reference, report, missing;
   Design delay_location, delay_scale;  // with the same `rows`

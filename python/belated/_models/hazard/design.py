@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from formulaic import Formula
+from formulaic import Formula, ModelSpec
 from formulaic.parser.types import Term
+from formulaic.transforms import basis_spline, stateful_transform
 from numpy.typing import NDArray
 from scipy import sparse
 
@@ -17,6 +18,13 @@ from .formula import INTERCEPT, ParsedFormula, PooledTerm, term_error, term_name
 from .variables import Integers, describe_row
 
 Matrix = sparse.csr_matrix
+Mask = NDArray[np.bool_]
+
+# In levels. It spreads the correlation of neighbours over about 0.1 to 0.9.
+_AR_LENGTH = (2.0, 4.0)
+# A Gaussian process is a sum of sines that vanish at the ends of a range wider than the data's
+# (Riutort-Mayol et al. 2023). These suit length scales from a tenth to a third of the data's range.
+_GP_SINES, _GP_WIDENING = 60, 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +37,10 @@ class Pooling:
     sd_of_effect: Integers
     follows: NDArray[np.bool_]
     """Whether each effect is centred on the one before it."""
+    length: tuple[float, float] | None = None
+    """The mean and SD of the default prior on the length scale, if the term has one."""
+    frequencies: tuple[float, ...] = ()
+    """Of a Gaussian process: that of each effect's sine."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,15 +58,20 @@ class Block:
         return f"{self.formula}.{self.term}"
 
 
-def blocks(formula: ParsedFormula, table: pd.DataFrame) -> list[Block]:
-    found = list(_fixed_blocks(formula.name, formula.fixed, table))
+def blocks(formula: ParsedFormula, table: pd.DataFrame, present: Mask) -> list[Block]:
+    """`present` marks the rows that there would be with no forecast. They alone place knots."""
+    found = list(_fixed_blocks(formula.name, formula.fixed, table, present))
     for term in formula.pooled:
-        found += _pooled_blocks(formula.name, term, table)
+        found += _pooled_blocks(formula.name, term, table, present)
     return [block for block in found if block.labels]
 
 
 def _fixed_blocks(
-    formula: str, terms: Sequence[Term], table: pd.DataFrame, within: str | None = None
+    formula: str,
+    terms: Sequence[Term],
+    table: pd.DataFrame,
+    present: Mask,
+    within: str | None = None,
 ) -> Iterator[Block]:
     """`within` is the pooled term, if any, whose slopes these are."""
     if all(term_name(term) == INTERCEPT for term in terms):
@@ -68,9 +85,9 @@ def _fixed_blocks(
         used = [*lookups, *(inner & set(table.columns))]
         _check_variables(formula, within or term_name(term), used, table)
     try:
-        design = _materialise(terms, table)
+        design = _materialise(terms, table, present)
     except Exception as error:  # A term can be any Python, and so can raise anything.
-        raise _faulty_term_error(formula, terms, table, within) or error from None
+        raise _faulty_term_error(formula, terms, table, present, within) or error from None
     matrix, labels = sparse.csc_matrix(design, dtype=np.float64), design.model_spec.column_names
     for term, columns in design.model_spec.term_indices.items():
         part = Matrix(matrix[:, columns])
@@ -81,22 +98,36 @@ def _fixed_blocks(
         yield Block(formula, term_name(term), [labels[column] for column in columns], part)
 
 
-def _materialise(terms: Sequence[Term], table: pd.DataFrame) -> Any:
-    with np.errstate(all="ignore"):
-        design = Formula(list(terms)).get_model_matrix(
-            table, context={}, output="sparse", na_action="ignore"
+@stateful_transform  # type: ignore[untyped-decorator]
+def _level_beyond_knots(x: Any, *args: Any, _state: Any = None, **options: Any) -> Any:
+    """formulaic's `bs`, but a forecast keeps its last value: a cubic carried on would run away."""
+    if _state:
+        options.setdefault("extrapolation", "clip")
+    return basis_spline(x, *args, _state=_state, **options)
+
+
+def _materialise(terms: Sequence[Term], table: pd.DataFrame, present: Mask) -> Any:
+    def matrix(rows: pd.DataFrame, learnt: dict[str, Any]) -> Any:
+        spec = ModelSpec(
+            Formula(list(terms)), output="sparse", na_action="ignore", transform_state=learnt
         )
+        with np.errstate(all="ignore"):
+            return spec.get_model_matrix(rows, context={"bs": _level_beyond_knots})
+
+    forecasts = present.any() and not present.all()
+    learnt = matrix(table[present], {}).model_spec.transform_state if forecasts else {}
+    design = matrix(table, learnt)
     if design.shape[0] != len(table):
         raise ValueError(f"it gives {design.shape[0]} values for {len(table)} rows")
     return design
 
 
 def _faulty_term_error(
-    formula: str, terms: Sequence[Term], table: pd.DataFrame, within: str | None
+    formula: str, terms: Sequence[Term], table: pd.DataFrame, present: Mask, within: str | None
 ) -> ValueError | None:
     for term in terms:
         try:
-            _materialise([term], table)
+            _materialise([term], table, present)
         except Exception as error:
             reason = str(error.__cause__ or error).rstrip(".")
             problem = f"cannot be evaluated: {reason}. {_variables_at_hand(table)}"
@@ -104,38 +135,94 @@ def _faulty_term_error(
     return None
 
 
-def _pooled_blocks(formula: str, term: PooledTerm, table: pd.DataFrame) -> Iterator[Block]:
+@dataclass(frozen=True, eq=False)
+class _Basis:
+    """The columns of a pooled term, before any slope multiplies them."""
+
+    matrix: "Matrix[np.float64]"
+    names: list[str]
+    strata: Integers
+    """Each column's level of `by`."""
+    follows: Mask
+    length: tuple[float, float] | None = None
+    frequencies: tuple[float, ...] = ()
+
+
+def _pooled_blocks(
+    formula: str, term: PooledTerm, table: pd.DataFrame, present: Mask
+) -> Iterator[Block]:
     _check_variables(formula, term.name, [*term.by, *term.over], table)
-    if term.walk and pd.api.types.is_string_dtype(table[term.over[0]].dtype):
+    dtype = table[term.over[0]].dtype
+    if term.kind == "gp" and not pd.api.types.is_numeric_dtype(dtype):
+        raise term_error(formula, term.name, "needs a variable that is a number, as day is.")
+    if term.kind != "iid" and pd.api.types.is_string_dtype(dtype):
         problem = "walks along text, which has no order. Use numbers, dates or a Categorical."
         raise term_error(formula, term.name, problem)
-    level, names, first_rows = _levels(table, [*term.by, *term.over])
     stratum, stratum_names, _ = _levels(table, term.by)
-    stratum = stratum[first_rows]
-    continues = np.append(False, stratum[1:] == stratum[:-1])
-    # A walk starts from zero, and leaves its first level to the intercept.
-    kept = np.flatnonzero(continues) if term.walk else np.arange(len(names))
-    follows = continues[kept - 1] & term.walk
-    indicators = Matrix((np.ones(len(table)), level, np.arange(len(table) + 1)))[:, kept]
+    if term.kind == "gp":
+        basis = _sines(table[term.over[0]].to_numpy(np.float64), present, stratum, stratum_names)
+    else:
+        basis = _indicators(term, table, stratum)
     one_sd = term.shared_sd or len(stratum_names) == 1
-    strata, sd_of_effect = np.unique(stratum[kept] * (not one_sd), return_inverse=True)
+    strata, sd_of_effect = np.unique(basis.strata * (not one_sd), return_inverse=True)
     sd_levels = [None if one_sd else stratum_names[each] for each in strata]
 
-    for slopes in _fixed_blocks(formula, term.slopes, table, within=term.name):
+    for slopes in _fixed_blocks(formula, term.slopes, table, present, within=term.name):
         for column, slope in enumerate(slopes.labels):
             prefix = [] if slope == INTERCEPT else [slope]
             yield Block(
                 formula,
                 term.name,
-                [": ".join([*prefix, names[each]]) for each in kept],
-                Matrix(indicators.multiply(slopes.matrix[:, [column]].toarray())),
+                [": ".join([*prefix, name]) for name in basis.names],
+                Matrix(basis.matrix.multiply(slopes.matrix[:, [column]].toarray())),
                 Pooling(
                     [": ".join(["sd", *prefix, *filter(None, [each])]) for each in sd_levels],
                     sd_levels,
                     sd_of_effect,
-                    follows,
+                    basis.follows,
+                    basis.length,
+                    basis.frequencies,
                 ),
             )
+
+
+def _indicators(term: PooledTerm, table: pd.DataFrame, stratum: Integers) -> _Basis:
+    level, names, first_rows = _levels(table, [*term.by, *term.over])
+    stratum = stratum[first_rows]
+    continues = np.append(False, stratum[1:] == stratum[:-1])
+    matrix = Matrix((np.ones(len(table)), level, np.arange(len(table) + 1)))
+    if term.kind == "ar":
+        return _Basis(matrix, names, stratum, continues, _AR_LENGTH)
+    if term.kind == "iid":
+        return _Basis(matrix, names, stratum, np.zeros_like(continues))
+    # A walk starts from zero, and leaves its first level to the intercept.
+    kept = np.flatnonzero(continues)
+    return _Basis(matrix[:, kept], [names[k] for k in kept], stratum[kept], continues[kept - 1])
+
+
+def _sines(
+    values: NDArray[np.float64], present: Mask, stratum: Integers, stratum_names: list[str]
+) -> _Basis:
+    span = float(np.ptp(values[present] if present.any() else values)) or 1.0
+    reach = _GP_WIDENING * max(float(np.ptp(values)), span) / 2
+    frequencies = np.arange(1, _GP_SINES + 1) * np.pi / (2 * reach)
+    from_edge = values - (values.min() + values.max()) / 2 + reach
+    sines = np.sin(np.outer(from_edge, frequencies)) / np.sqrt(reach)
+    columns = stratum[:, None] * _GP_SINES + np.arange(_GP_SINES)
+    matrix = Matrix((sines.ravel(), columns.ravel(), np.arange(len(values) + 1) * _GP_SINES))
+    names = [
+        ", ".join(filter(None, [name, f"sine {number + 1}"]))
+        for name in stratum_names
+        for number in range(_GP_SINES)
+    ]
+    return _Basis(
+        matrix,
+        names,
+        np.arange(len(names)) // _GP_SINES,
+        np.zeros(len(names), bool),
+        length=(span / 4, span / 8),
+        frequencies=tuple(np.tile(frequencies, len(stratum_names))),
+    )
 
 
 def _levels(table: pd.DataFrame, variables: Sequence[str]) -> tuple[Integers, list[str], Integers]:

@@ -51,13 +51,24 @@ class HazardFit(Fit):
 
     def growth_rate(self, level: float = 0.9) -> pd.DataFrame:
         """The change in the log latent count since the step before."""
-        return self._by_date(np.diff(self._log_latent(), axis=2), level)
+        rates = self._growth_rates()
+        return self._by_date(rates, level).assign(probability_growing=_share_above(rates, 0))
 
     def reproduction_number(self, level: float = 0.9) -> pd.DataFrame:
         """R_t, by date of infection. With no generation time it is the growth factor a step."""
-        growth = self._problem.growth
-        log_r = growth.predictor(self._states) if growth else self._states[:, :0]
-        return self._by_date(np.exp(log_r), level)
+        numbers = self._reproduction_numbers()
+        return self._by_date(numbers, level).assign(probability_above_one=_share_above(numbers, 1))
+
+    def draws(self, quantity: str) -> pd.DataFrame:
+        """Joint draws of "reproduction_number" or "growth_rate", a column each, by group and date.
+
+        A column belongs with the nowcast's draw of the same number.
+        """
+        check_choice("quantity", quantity, ("reproduction_number", "growth_rate"))
+        values = self._growth_rates() if quantity == "growth_rate" else self._reproduction_numbers()
+        values = values.reshape(len(values), -1).T
+        names = self._dated(pd.DataFrame(index=range(len(values))))
+        return pd.DataFrame(values, index=pd.MultiIndex.from_frame(names))
 
     def latent(self, level: float = 0.9) -> pd.DataFrame:
         """Expected infections: the counts before the latent delay and ascertainment."""
@@ -137,6 +148,13 @@ class HazardFit(Fit):
         shares = table["median"].to_numpy().reshape(-1, delays)
         return pd.DataFrame(shares, index=table["reference_date"][::delays])
 
+    def _growth_rates(self) -> Floats:
+        return np.diff(self._log_latent(), axis=2)
+
+    def _reproduction_numbers(self) -> Floats:
+        growth = self._problem.growth
+        return np.exp(growth.predictor(self._states) if growth else self._states[:, :0])
+
     def _log_latent(self) -> Floats:
         """Draw x group x latent step."""
         problem = self._problem
@@ -150,9 +168,11 @@ class HazardFit(Fit):
         return np.asarray(design.predictor(self._states))
 
     def _by_date(self, values: Floats, level: float) -> pd.DataFrame:
-        """From draws of a series for each group, all of which end on the last date."""
+        return self._dated(_intervals(values, level))
+
+    def _dated(self, table: pd.DataFrame) -> pd.DataFrame:
+        """The table holds a series for each group, all of which end on the last date."""
         problem = self._problem
-        table = _intervals(values, level)
         steps = np.arange(problem.dates - len(table) // problem.groups, problem.dates)
         table.insert(0, "reference_date", problem.layout.dates(np.tile(steps, problem.groups)))
         return with_groups(problem.layout.groups, table)
@@ -201,6 +221,10 @@ def _sums(values: Floats, which: Integers, count: int) -> Floats:
     kept = np.flatnonzero(which >= 0)
     adder = Matrix((np.ones(len(kept)), (kept, which[kept])), (len(which), count))
     return np.asarray(values @ adder)
+
+
+def _share_above(draws: Floats, threshold: float) -> Floats:
+    return np.asarray((draws > threshold).mean(axis=0)).ravel()
 
 
 def _intervals(draws: Floats, level: float) -> pd.DataFrame:

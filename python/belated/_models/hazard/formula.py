@@ -12,7 +12,7 @@ from formulaic.parser.types import Factor, Term
 
 INTERCEPT = "Intercept"
 _BAR_CALL = "_pooled_by_bar"
-_POOLED_CALL = re.compile(rf"(rw|iid|{_BAR_CALL})\(")
+_POOLED_CALL = re.compile(rf"(rw|iid|ar|gp|{_BAR_CALL})\(")
 
 
 @dataclass(frozen=True)
@@ -23,8 +23,8 @@ class PooledTerm:
     over: tuple[str, ...]
     by: tuple[str, ...]
     slopes: tuple[Term, ...]
-    walk: bool = False
-    """Whether each effect is centred on the one before, rather than on zero."""
+    kind: str = "iid"
+    """How the effects are related: "iid", "rw", "ar" or "gp"."""
     shared_sd: bool = False
     """Whether all levels of `by` have one SD."""
 
@@ -167,6 +167,6 @@ def _call_term(name: str, expression: str, call: ast.Call, others: list[Factor])
         over=over,
         by=variables(by),
         slopes=(Term(others or [Factor("1", eval_method="literal")]),),
-        walk=function == "rw",
+        kind=function,
         shared_sd=shared_sd,
     )

@@ -13,6 +13,7 @@ from . import nuts
 from .fit import HazardFit
 from .options import HazardOptions
 from .problem import Problem, assemble
+from .specification import specify
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -26,6 +27,10 @@ class Hazard(HazardOptions, Model):
     def list_priors(self, triangle: Triangle) -> pd.DataFrame:
         """The name, distribution, mean and SD of each prior that a fit to this triangle has."""
         return self._problem(triangle).priors.table()
+
+    def list_formulas(self, triangle: Triangle) -> dict[str, str]:
+        """The formula of each part that a fit to this triangle has, with "auto" spelt out."""
+        return specify(self, triangle).formulas
 
     def _has_one_fit(self) -> bool:
         return True

@@ -38,11 +38,11 @@ def whitening(problem: Problem, laplace: _core.hazard.Laplace) -> _core.hazard.W
     hyperparameters = laplace.hyperparameters
     root = linalg.cholesky(laplace.precision.toarray())
     basis = linalg.solve_triangular(root, np.eye(len(root)))
-    weights = np.exp(-np.append(hyperparameters, np.inf)[pools])
+    weights = np.sqrt(laplace.prior_precisions) * (pools >= 0)
     slopes = laplace.innovation_slopes.multiply(weights[:, None]).tocsr()
     scales = (laplace.sd_below + laplace.sd_above) / 2
     done = 0
-    for pool in np.argsort(-scales[: pools.max() + 1]):
+    for pool in sorted(np.unique(pools[pools >= 0]), key=lambda pool: -scales[pool]):
         left = basis[:, done:]
         directions = linalg.svd(slopes[pools == pool] @ left, full_matrices=False)[2]
         # Reflections bring those directions to the front, far faster than a full rotation would.

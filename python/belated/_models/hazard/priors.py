@@ -13,6 +13,7 @@ from ... import _core
 from .design import Block
 
 INITIAL = "initial"
+LENGTH = "length"
 OVERDISPERSION = "overdispersion"
 SCALE_INTERCEPT = "delay_scale.Intercept"
 _LARGEST = 1e6
@@ -33,6 +34,15 @@ class Priors:
     hyper_level: NDArray[np.int32]
     listing: list[tuple[str, str, float, float]]
     """Each prior's name, what it is on, its mean and its SD."""
+    length: NDArray[np.int32] | None = None
+    frequency: NDArray[np.float64] | None = None
+    """These two are None in a pickle of release 0.1.0, which had no length scales."""
+
+    def arrays(self) -> dict[str, object]:
+        if self.length is not None:
+            return vars(self)
+        unset = {"length": np.full_like(self.pool, -1), "frequency": np.zeros_like(self.mean)}
+        return vars(self) | unset
 
     def table(self) -> pd.DataFrame:
         return pd.DataFrame(self.listing, columns=["name", "distribution", "mean", "sd"])
@@ -57,17 +67,20 @@ def checked_priors(priors: object) -> dict[str, tuple[float, float]]:
 class PriorLookup:
     """Looks up users' priors, whatever their spacing, and notes which ones the model has."""
 
-    def __init__(self, given: Mapping[str, tuple[float, float]]) -> None:
-        self._given = {_without_spaces(name): (name, prior) for name, prior in given.items()}
+    def __init__(
+        self, given: Mapping[str, tuple[float, float]], usual: Mapping[str, tuple[float, float]]
+    ) -> None:
+        self._usual = {without_spaces(name): prior for name, prior in usual.items()}
+        self._given = {without_spaces(name): (name, prior) for name, prior in given.items()}
         self._asked: set[str] = set()
         self.listing: dict[str, tuple[str, str, float, float]] = {}
 
     def get(
         self, name: str, distribution: str, default: _core.hazard.Prior | None = None
     ) -> _core.hazard.Prior:
-        self._asked.add(_without_spaces(name))
-        default = default or _core.hazard.Prior()
-        mean, sd = self._given.get(_without_spaces(name), (name, (default.mean, default.sd)))[1]
+        self._asked.add(without_spaces(name))
+        default = default or _core.hazard.Prior(*self._usual.get(without_spaces(name), ()))
+        mean, sd = self._given.get(without_spaces(name), (name, (default.mean, default.sd)))[1]
         if distribution != "normal" and mean < -5 * sd:
             raise ValueError(
                 f'The prior "{name}" is on a positive number, but its mean of {mean:g} lies more '
@@ -86,9 +99,15 @@ class PriorLookup:
         whole = self.get(block.prior_name, "normal")
         names = [f"{block.formula}.{label}" for label in block.labels]
         return [
-            self.get(name, "normal", whole) if _without_spaces(name) in self._given else whole
+            self.get(name, "normal", whole) if without_spaces(name) in self._given else whole
             for name in names
         ]
+
+    def of_length(self, block: Block) -> _core.hazard.Prior | None:
+        if block.pooling is None or block.pooling.length is None:
+            return None
+        usual = _core.hazard.Prior(*block.pooling.length)
+        return self.get(f"{block.prior_name}.{LENGTH}", "positive normal of the length", usual)
 
     def reject_unused(self) -> None:
         for key, (name, _) in self._given.items():
@@ -101,5 +120,5 @@ class PriorLookup:
                 )
 
 
-def _without_spaces(name: str) -> str:
+def without_spaces(name: str) -> str:
     return "".join(name.split())

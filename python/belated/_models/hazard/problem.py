@@ -13,11 +13,13 @@ from numpy.typing import NDArray
 from ... import _core
 from ..._base.errors import DataError
 from ..._data.triangle import Triangle
+from ..covariates import CovariateOptions, rows_of
 from .design import Block, Matrix, blocks
 from .formula import INTERCEPT, parse
-from .lags import by_origin, lag_count
+from .lags import by_origin, lag_count, variants
 from .options import HazardOptions
-from .priors import INITIAL, OVERDISPERSION, PriorLookup, Priors
+from .priors import INITIAL, LENGTH, OVERDISPERSION, PriorLookup, Priors
+from .specification import HOLIDAY, specify
 from .variables import Layout, with_covariates
 
 
@@ -57,6 +59,8 @@ class Problem:
     reference_hazard: Design | None = None
     report_hazard: Design | None = None
     missing: Design | None = None
+    variance_power: float = 2.0
+    generation_time_variants: NDArray[np.float64] | None = None
 
     @property
     def dates(self) -> int:
@@ -67,9 +71,10 @@ class Problem:
         return len(self.start)
 
     def compile(self) -> _core.hazard.Problem:
-        return _core.hazard.Problem(
-            vars(self) | vars(self.priors), _core.hazard.Distribution[self.distribution or "none"]
-        )
+        arrays = vars(self) | self.priors.arrays() | {"variance_power": self.variance_power}
+        if self.generation_time_variants is None:
+            arrays["generation_time_variants"] = variants(None)
+        return _core.hazard.Problem(arrays, _core.hazard.Distribution[self.distribution or "none"])
 
 
 def assemble(model: HazardOptions, triangle: Triangle, data: _core.hazard.Observations) -> Problem:
@@ -78,11 +83,21 @@ def assemble(model: HazardOptions, triangle: Triangle, data: _core.hazard.Observ
     lead = lag_count("latent_delay", model.latent_delay) - 1
     origins = layout.by_date(-lead, data.dates)
     step = np.tile(np.arange(-lead, data.dates), len(triangle.groups))
+    specification = specify(model, triangle)
+    covariates = cast("tuple[pd.DataFrame, ...]", model.covariates or ())
+    if model.holidays is not None:
+        steps = np.arange(-lead, data.dates + triangle.max_delay)
+        covariates += (_holiday_counts(model, triangle, layout.dates(steps)),)
     found, places = _formula_blocks(
-        model, layout, origins[step >= 0], origins[step >= seeds - lead], triangle.max_delay
+        specification.formulas,
+        covariates,
+        layout,
+        origins[step >= seeds - lead],
+        data,
+        triangle.max_delay,
     )
-    negative_binomial = model.family == "negative_binomial"
-    priors = PriorLookup(model.priors or {})
+    negative_binomial = model.family != "poisson"
+    priors = PriorLookup(model.priors or {}, specification.priors)
     initial = priors.get(INITIAL, "normal")
     terms = _terms(found, places, priors)
     overdispersion = _core.hazard.Prior()
@@ -96,6 +111,8 @@ def assemble(model: HazardOptions, triangle: Triangle, data: _core.hazard.Observ
         by_origin("latent_delay", model.latent_delay, origins, layout),
         initial,
         overdispersion,
+        specification.variance_power,
+        variants(model.generation_time),
     )
     try:
         arrays, designs = data.assemble(design).arrays_and_designs()
@@ -113,29 +130,42 @@ def assemble(model: HazardOptions, triangle: Triangle, data: _core.hazard.Observ
     )
 
 
+def _holiday_counts(
+    model: HazardOptions, triangle: Triangle, labels: pd.DatetimeIndex
+) -> pd.DataFrame:
+    """How many holidays each step holds."""
+    days = CovariateOptions.of(None, None, model.holidays).holiday_dates(labels)
+    rows = pd.Series(rows_of(days.unique(), triangle)).value_counts()
+    counts = rows.reindex(rows_of(labels, triangle), fill_value=0).to_numpy(np.float64)
+    return pd.DataFrame({"date": labels, HOLIDAY: counts})
+
+
 def _formula_blocks(
-    model: HazardOptions,
+    formulas: dict[str, str],
+    covariates: Sequence[pd.DataFrame],
     layout: Layout,
-    by_row: pd.DataFrame,
     growing: pd.DataFrame,
+    data: _core.hazard.Observations,
     max_delay: int,
 ) -> tuple[list[Block], dict[str, int]]:
     """All formulas' columns, and how many places each formula has."""
-    covariates = cast("tuple[pd.DataFrame, ...]", model.covariates or ())
-    dates = len(by_row) // len(layout.groups)
+    dates = data.dates
     found: list[Block] = []
     places = {}
-    for name, text in model._formulas().items():
+    for name, text in formulas.items():
+        last = data.past_dates - 1
         if name == "growth":
             table = growing
         elif name == "reference_hazard":
             table = layout.by_cell(dates, max_delay)
         elif name == "report_hazard":
             table = layout.by_date(0, dates + max_delay, "report_date")
+            last += max_delay
         else:
-            table = by_row
+            table = layout.by_date(0, dates)
         if not table.empty:
-            found += blocks(parse(name, text), with_covariates(table, covariates, layout))
+            present = (table["date"] <= layout.dates(np.array([last]))[0]).to_numpy()
+            found += blocks(parse(name, text), with_covariates(table, covariates, layout), present)
             places[name] = len(table)
     # Equation 18 has no intercept. Factors are coded as if it had, as the other parts hold one.
     return [block for block in found if block.prior_name != f"report_hazard.{INTERCEPT}"], places
@@ -147,7 +177,8 @@ def _terms(
     Term, Part = _core.hazard.Term, _core.hazard.Part
     # A term with no columns keeps its part in the model, even if the formula is "0".
     terms = [
-        Term(Part[name], Matrix((rows, 0)), [], False, [], [], []) for name, rows in places.items()
+        Term(Part[name], Matrix((rows, 0)), [], False, [], [], [], None, [])
+        for name, rows in places.items()
     ]
     levels: dict[str, int] = {}
     for block in found:
@@ -165,6 +196,8 @@ def _terms(
                 sd_levels,
                 pooling.sd_of_effect.tolist() if pooling else [],
                 pooling.follows.tolist() if pooling else [],
+                priors.of_length(block),
+                list(pooling.frequencies) if pooling else [],
             )
         )
     return terms
@@ -179,6 +212,7 @@ def _parameters(
     names = [("growth", INITIAL, label) for label in labels]
     names += [(block.formula, block.term, label) for block in found for label in block.labels]
     for block in found:
-        sd_labels = block.pooling.sd_labels if block.pooling else []
-        names += [(block.formula, block.term, label) for label in sd_labels]
+        if pooling := block.pooling:
+            own = pooling.sd_labels + [LENGTH] * (pooling.length is not None)
+            names += [(block.formula, block.term, label) for label in own]
     return names + [("family", OVERDISPERSION, "1 / sqrt(phi)")] * negative_binomial

@@ -27,6 +27,7 @@ _BUILT_IN = (
     "day_of_week",
     "report_day_of_week",
     "delay",
+    "delay_band",
     "group",
 )
 
@@ -56,7 +57,8 @@ class Layout:
         reports = self.dates(step + delay)
         return pd.DataFrame(
             self._columns(group, step, "reference_date")
-            | {"delay": delay, "report_date": reports, "report_day_of_week": _weekdays(reports)}
+            | {"delay": delay, "delay_band": _bands(delay)}
+            | {"report_date": reports, "report_day_of_week": _weekdays(reports)}
         )
 
     def variable_name(self, column: object) -> str:
@@ -86,6 +88,11 @@ class Layout:
             self.variable_name(name): values.tolist() for name, values in self.groups.items()
         }
         return {name: _categories(values) for name, values in ({"group": names} | columns).items()}
+
+
+def _bands(delays: Integers) -> Integers:
+    """The first delay of each one's band: 0, 1, 2 to 3, 4 to 7, and so on."""
+    return np.asarray(2 ** np.frexp(delays)[1].astype(np.int64) // 2)
 
 
 def _weekdays(dates: pd.DatetimeIndex) -> Any:
