@@ -10,7 +10,9 @@ until little moves. `--ablate` shows what is lost by switching each term off.
 
 A task's loss is the mean of the logs of two interval scores, the plain one and one on the scale of
 Poisson noise, so that a few large counts do not decide alone. Coverage under 95% adds to it.
-It needs g++ and Eigen's headers, in EIGEN_INCLUDE or /usr/include/eigen3.
+`Additive`'s quantiles are kept in build/tuning: delete that after changing `Additive`, or the
+verdicts on releases, which it shares. It needs g++ and Eigen's headers, in
+EIGEN_INCLUDE or /usr/include/eigen3.
 """
 
 import argparse

@@ -124,6 +124,13 @@ def test_weekends_without_reports_are_no_missed_releases():
     assert np.median(result.draws[0, -3:]) == pytest.approx(300, rel=0.1)
 
 
+def test_a_weekday_that_turns_busy_is_learnt():
+    counts = steady_counts(300, 1, dates=98)
+    for tuesday in range(57, 98, 7):
+        counts = hold_back(counts, range(tuesday - 6, tuesday), 0.6, tuesday)
+    assert "batch" not in codes(run(as_triangle(counts)))
+
+
 def test_the_total_of_small_independent_groups_is_as_uncertain_as_it_should_be():
     shares = delay_shares(14, 3)
     counts = draw_counts(np.broadcast_to(2 * shares, (400, 70, 15)), 3)

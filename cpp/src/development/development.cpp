@@ -37,6 +37,7 @@ void Development::advance() {
   const Totals reports = totals(report);
   const Release release = judge(reports, report);
   releases_.push_back(release);
+  large_.push_back(is_large(reports));
   if (history_ > 0 || reports.gross > 0) ++history_;
   if (reports.gross > constants_.trickle * reports.expected_gross) {
     silence_ = 0;
@@ -83,6 +84,14 @@ Development::Totals Development::totals(Index report) const {
 
 bool Development::silent(Index report) const { return report >= 0 && is_silent(releases_[report]); }
 
+bool Development::is_large(const Totals& reports) const {
+  const double ratio = (reports.late + 1) / (reports.expected_late + 1);
+  return ratio > constants_.batch_ratio &&
+         std::log(ratio) > constants_.batch_deviations * std::sqrt(surprise()) &&
+         reports.late - reports.expected_late >= constants_.many_reports &&
+         static_cast<double>(history_) >= constants_.batch_history;
+}
+
 Release Development::judge(const Totals& reports, Index report) const {
   const Step step = triangle_.step();
   const bool empty = reports.expected_gross >= constants_.many_reports &&
@@ -92,14 +101,9 @@ Release Development::judge(const Totals& reports, Index report) const {
     const bool regular = step == Step::day && (report < week || silent(report - week));
     return regular ? Release::closed : Release::missed;
   }
-  const double ratio = (reports.late + 1) / (reports.expected_late + 1);
-  // A second batch in a row is a new pace.
-  const bool batch = ratio > constants_.batch_ratio &&
-                     std::log(ratio) > constants_.batch_deviations * std::sqrt(surprise()) &&
-                     reports.late - reports.expected_late >= constants_.many_reports &&
-                     static_cast<double>(history_) >= constants_.batch_history &&
-                     !is_batch(releases_.back());
-  if (!batch) return Release::ordinary;
+  // A second large release in a row is a new pace, and one a week after another is a busy weekday.
+  const bool weekly = step == Step::day && report >= week && large_[report - week];
+  if (!is_large(reports) || large_.back() || weekly) return Release::ordinary;
   return static_cast<double>(history_) < constants_.start_up(step) ? Release::backlog
                                                                    : Release::batch;
 }

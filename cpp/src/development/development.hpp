@@ -56,6 +56,7 @@ class Development {
   };
 
   Totals totals(Index report) const;
+  bool is_large(const Totals& totals) const;
   Release judge(const Totals& totals, Index report) const;
   bool silent(Index report) const;
   double surprise() const;
@@ -74,6 +75,7 @@ class Development {
   Ratios ratios_;
   std::vector<Progress> progress_;
   std::vector<Release> releases_;
+  std::vector<bool> large_;  // By report date: it had as many late reports as a batch.
   Projection projection_;
   Index history_ = 0;  // Steps since the first report.
   Index silence_ = 0;  // Open report dates since the last report.

@@ -35,6 +35,7 @@ Table<double> expected_reports(const Triangle& triangle, const Projection& proje
 void draw(const std::vector<Outlook>& outlooks, const std::vector<Index>& rows,
           const Table<double>& scores, const Sampling& sampling, const LadderConstants& constants,
           Table<double>& draws) {
+  if (!scores.allFinite()) throw FitError("The chain ladder's projection is not finite.");
   const QuasiRandom points(sampling.draws,
                            Random(sampling.seed, sampling.stream, Purpose::ladder_counts));
   for (Index k = 0; k < scores.rows(); ++k) {

@@ -31,17 +31,6 @@ Vector usable_missing_counts(const Triangle& window, Nowcast& result) {
   return usable;
 }
 
-// Batches a week apart are that weekday's usual pace, which the report hazard has to see.
-std::vector<Release> without_weekly_batches(const std::vector<Release>& releases, Step step) {
-  std::vector<Release> kept = releases;
-  for (std::size_t report = 7; step == Step::day && report < releases.size(); ++report) {
-    if (is_batch(releases[report]) && is_batch(releases[report - 7])) {
-      kept[report] = kept[report - 7] = Release::ordinary;
-    }
-  }
-  return kept;
-}
-
 }  // namespace
 
 Observations observe(const std::vector<Group>& groups, const HazardOptions& options,
@@ -66,8 +55,7 @@ Observations observe(const std::vector<Group>& groups, const HazardOptions& opti
   for (Index g = 0; g < data.groups; ++g) {
     const Triangle& triangle = *groups[g].triangle;
     const Triangle window = counts_to_fit(triangle, data.past_dates, Warnings(results[g]));
-    const std::vector<Release> releases =
-        without_weekly_batches(screen_releases(triangle, cancel), triangle.step());
+    const std::vector<Release> releases = screen_releases(triangle, cancel);
     warn_of_releases(triangle, releases, Warnings(results[g]));
     data.counts.middleRows(g * dates, data.past_dates) = window.counts();
     data.cells.middleRows(g * dates, dates) =
