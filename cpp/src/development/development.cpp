@@ -101,9 +101,10 @@ Release Development::judge(const Totals& reports, Index report) const {
     const bool regular = step == Step::day && (report < week || silent(report - week));
     return regular ? Release::closed : Release::missed;
   }
-  // A second large release in a row is a new pace, and one a week after another is a busy weekday.
+  // A large release just after a batch is a new pace, and one a week after another is a busy
+  // weekday.
   const bool weekly = step == Step::day && report >= week && large_[report - week];
-  if (!is_large(reports) || large_.back() || weekly) return Release::ordinary;
+  if (!is_large(reports) || is_batch(releases_.back()) || weekly) return Release::ordinary;
   return static_cast<double>(history_) < constants_.start_up(step) ? Release::backlog
                                                                    : Release::batch;
 }
