@@ -77,10 +77,8 @@ double MarginalFit::update_lambdas() {
   for (std::size_t index = 0; index < priors_.size(); ++index) {
     const Penalty& penalty = regression_.penalties()[index];
     const DeviationPrior& prior = priors_[index];
-    double effective = 0;
-    for (Index row = 0; row < penalty.rows.rows(); ++row) {
-      effective += 1 - penalty.lambda * covariance_->quadratic_form(penalty.rows, row);
-    }
+    const double effective = static_cast<double>(penalty.rows.rows()) -
+                             regression_.penalty_matrix().trace_with(index, *covariance_);
     const double count = std::max(effective, 0.0) + prior.weight;
     const double squares = penalty.sum_of_squares(regression_.state().coefficients.data()) +
                            prior.weight * prior.deviation * prior.deviation;

@@ -26,8 +26,8 @@ class MarginalFit {
 
   // The rest describes the last fit.
   Eigen::VectorXd deviations() const;
-  const BandCholesky& precision() const { return *precision_; }
-  const BandMatrix& covariance() const { return *covariance_; }
+  const TileCholesky& precision() const { return *precision_; }
+  const TileMatrix& covariance() const { return *covariance_; }
   double edf() const;
 
   // The mode, moved to the posterior mean to first order. Few counts skew the posterior, and normal
@@ -43,8 +43,8 @@ class MarginalFit {
   Regression& regression_;
   SparseDesign& design_;
   std::vector<DeviationPrior> priors_;
-  BandCholesky* precision_ = nullptr;
-  const BandMatrix* covariance_ = nullptr;
+  TileCholesky* precision_ = nullptr;
+  const TileMatrix* covariance_ = nullptr;
   std::vector<double> variances_;  // Of each cell's log mean.
 };
 

@@ -18,8 +18,9 @@ constexpr int most_rounds = 60;
 
 }  // namespace
 
-NewtonStep::NewtonStep(const BandShape& shape, Constraints constraints)
+NewtonStep::NewtonStep(const TileShape& shape, Constraints constraints)
     : constraints_(std::move(constraints)),
+      products_(constraints_.rows, shape),
       largest_kappa_(std::numeric_limits<double>::infinity()),
       cholesky_(shape) {
   for (auto* each : {&excess_, &stepped_, &targeted_, &weights_}) {
@@ -46,16 +47,14 @@ void NewtonStep::measure_excess(const double* coefficients) {
   }
 }
 
-void NewtonStep::factor(const BandMatrix& information, const BandMatrix& penalties) {
-  using Entries = Eigen::Map<const Eigen::VectorXd>;
-  BandMatrix& matrix = cholesky_.matrix();
-  const Index storage = matrix.shape().storage();
+void NewtonStep::factor(const TileMatrix& information, const PenaltyMatrix& penalties) {
+  TileMatrix& matrix = cholesky_.matrix();
   // Rounding can cost a nearly singular matrix its definiteness; a trace of damping restores it.
   for (double damping = 0; damping < 1; damping = std::max(1e-14, 100 * damping)) {
-    Eigen::Map<Eigen::VectorXd>(matrix.data(), storage) =
-        Entries(information.data(), storage) + Entries(penalties.data(), storage);
+    std::copy_n(information.data(), matrix.shape().storage(), matrix.data());
+    penalties.add_to(matrix);
     for (Index row = 0; row < constraints_.rows.rows(); ++row) {
-      if (weights_[row] > 0) matrix.add_outer(constraints_.rows, row, weights_[row]);
+      if (weights_[row] > 0) products_.add(row, weights_[row], matrix);
     }
     for (Index i = 0; damping > 0 && i < matrix.shape().size(); ++i) {
       matrix(i, i) += damping * (1 + matrix(i, i));
@@ -114,7 +113,7 @@ double NewtonStep::move_towards_target(const double* gradient) {
   return share;
 }
 
-double NewtonStep::find(const BandMatrix& information, const BandMatrix& penalties,
+double NewtonStep::find(const TileMatrix& information, const PenaltyMatrix& penalties,
                         const double* gradient, const double* coefficients) {
   const Index rows = constraints_.rows.rows();
   measure_excess(coefficients);
@@ -148,7 +147,7 @@ double NewtonStep::find(const BandMatrix& information, const BandMatrix& penalti
   return fall;
 }
 
-BandCholesky& NewtonStep::factor_at(const BandMatrix& information, const BandMatrix& penalties,
+TileCholesky& NewtonStep::factor_at(const TileMatrix& information, const PenaltyMatrix& penalties,
                                     const double* coefficients, bool hold_slack) {
   measure_excess(coefficients);
   for (Index row = 0; hold_slack && row < constraints_.rows.rows(); ++row) {

@@ -11,7 +11,9 @@ namespace belated {
 // than the Newton iteration that it saves.
 class NewtonStep {
  public:
-  NewtonStep(const BandShape& shape, Constraints constraints);
+  NewtonStep(const TileShape& shape, Constraints constraints);
+  NewtonStep(const NewtonStep&) = delete;
+  NewtonStep& operator=(const NewtonStep&) = delete;
 
   void cap_kappas(double largest) { largest_kappa_ = largest; }
 
@@ -20,26 +22,27 @@ class NewtonStep {
 
   // Finds the step, and returns how fast the objective falls along it at the least: above 0 until
   // the optimum. `gradient` is that of the smooth terms.
-  double find(const BandMatrix& information, const BandMatrix& penalties, const double* gradient,
+  double find(const TileMatrix& information, const PenaltyMatrix& penalties, const double* gradient,
               const double* coefficients);
   const double* step() const { return step_.data(); }
 
   // Factors F + P + the constraints in force at `coefficients`. With `hold_slack`, the others
   // count too, each as a normal prior whose standard deviation is its slack.
-  BandCholesky& factor_at(const BandMatrix& information, const BandMatrix& penalties,
+  TileCholesky& factor_at(const TileMatrix& information, const PenaltyMatrix& penalties,
                           const double* coefficients, bool hold_slack);
-  BandCholesky& cholesky() { return cholesky_; }
+  TileCholesky& cholesky() { return cholesky_; }
 
  private:
   double kappa(Index row) const { return std::min(constraints_.kappas[row], largest_kappa_); }
   void measure_excess(const double* coefficients);
-  void factor(const BandMatrix& information, const BandMatrix& penalties);
+  void factor(const TileMatrix& information, const PenaltyMatrix& penalties);
   void solve_active(const double* gradient);
   double move_towards_target(const double* gradient);
 
   Constraints constraints_;
+  OuterProducts products_;  // Of the constraints.
   double largest_kappa_;
-  BandCholesky cholesky_;
+  TileCholesky cholesky_;
   // For each constraint: a' β - bound, that plus a' step, that plus a' target, and its weight in
   // the present factor.
   std::vector<double> excess_, stepped_, targeted_, weights_;

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "numeric/algebra/band.hpp"
+#include "numeric/algebra/outer_products.hpp"
 
 namespace belated {
 
@@ -23,6 +23,36 @@ struct Penalty {
     }
     return sum;
   }
+};
+
+// The matrix P = Σ λ R' R of some penalties, at their present lambdas. They must outlive it.
+class PenaltyMatrix {
+ public:
+  PenaltyMatrix(const std::vector<Penalty>& penalties, const TileShape& shape)
+      : penalties_(penalties) {
+    for (const Penalty& penalty : penalties) products_.emplace_back(penalty.rows, shape);
+  }
+
+  void add_to(TileMatrix& matrix) const {
+    for (std::size_t k = 0; k < penalties_.size(); ++k) {
+      for (Index row = 0; row < penalties_[k].rows.rows(); ++row) {
+        products_[k].add(row, penalties_[k].lambda, matrix);
+      }
+    }
+  }
+
+  // trace(λ R' R V), for one of the penalties.
+  double trace_with(std::size_t penalty, const TileMatrix& covariance) const {
+    double sum = 0;
+    for (Index row = 0; row < penalties_[penalty].rows.rows(); ++row) {
+      sum += products_[penalty].quadratic_form(row, covariance);
+    }
+    return penalties_[penalty].lambda * sum;
+  }
+
+ private:
+  const std::vector<Penalty>& penalties_;
+  std::vector<OuterProducts> products_;
 };
 
 // Asymmetric penalties, ½ κ max(0, a' β - bound)² for each row a.

@@ -9,12 +9,12 @@
 namespace belated {
 namespace {
 
-BandShape joint_shape(const Design& design, const std::vector<Penalty>& penalties,
+TileShape joint_shape(const Design& design, const std::vector<Penalty>& penalties,
                       const Constraints& constraints) {
-  BandShape shape = design.shape();
-  for (const Penalty& penalty : penalties) shape.include(penalty.rows);
-  shape.include(constraints.rows);
-  return shape;
+  TilePattern pattern = design.pattern();
+  for (const Penalty& penalty : penalties) pattern.include(penalty.rows);
+  pattern.include(constraints.rows);
+  return TileShape(std::move(pattern));
 }
 
 }  // namespace
@@ -27,7 +27,7 @@ Regression::Regression(Design& design, Observations observations, std::vector<Pe
       shape_(joint_shape(design, penalties_, constraints)),
       step_(shape_, std::move(constraints)),
       information_(shape_),
-      penalty_matrix_(shape_),
+      penalty_matrix_(penalties_, shape_),
       gradient_(shape_.padded_size()),
       state_{Eigen::VectorXd::Zero(shape_.size()),
              Eigen::VectorXd::Constant(likelihood_.classes(),
@@ -37,11 +37,6 @@ void Regression::set_state(const State& state) {
   if (state.coefficients == state_.coefficients && state.thetas == state_.thetas) return;
   state_ = state;
   evaluated_ = false;
-}
-
-void Regression::set_lambda(Index penalty, double lambda) {
-  penalty_matrix_current_ &= penalties_[penalty].lambda == lambda;
-  penalties_[penalty].lambda = lambda;
 }
 
 bool Regression::fit(const Settings& settings) {
@@ -82,14 +77,6 @@ double Regression::penalty_value() const {
 void Regression::assemble(const double* weights) {
   information_.set_zero();
   design_.add_information(weights, information_);
-  if (penalty_matrix_current_) return;
-  penalty_matrix_.set_zero();
-  for (const Penalty& penalty : penalties_) {
-    for (Index row = 0; row < penalty.rows.rows(); ++row) {
-      penalty_matrix_.add_outer(penalty.rows, row, penalty.lambda);
-    }
-  }
-  penalty_matrix_current_ = true;
 }
 
 void Regression::find_gradient() {
@@ -134,7 +121,7 @@ double Regression::estimated_theta(Index index) const {
   return theta < likelihood_.largest_theta(index) ? theta : std::numeric_limits<double>::infinity();
 }
 
-BandCholesky& Regression::precision(Information kind) {
+TileCholesky& Regression::precision(Information kind) {
   if (!evaluated_) evaluate();
   assemble(kind == Information::expected ? likelihood_.expected_weights()
                                          : likelihood_.observed_weights());
@@ -143,7 +130,7 @@ BandCholesky& Regression::precision(Information kind) {
 
 double Regression::edf() { return precision().inverse().trace_of_product(information_); }
 
-BandCholesky& Regression::sampling_precision(Index first_floored, double floor) {
+TileCholesky& Regression::sampling_precision(Index first_floored, double floor) {
   if (!evaluated_) evaluate();
   assemble(likelihood_.expected_weights());
   for (Index i = first_floored; i < shape_.size(); ++i) {

@@ -40,7 +40,8 @@ class Regression {
   const State& state() const { return state_; }
   void set_state(const State& state);
   const std::vector<Penalty>& penalties() const { return penalties_; }
-  void set_lambda(Index penalty, double lambda);
+  const PenaltyMatrix& penalty_matrix() const { return penalty_matrix_; }
+  void set_lambda(Index penalty, double lambda) { penalties_[penalty].lambda = lambda; }
 
   // Newton's method from the present state. True if it converged.
   bool fit(const Settings& settings);
@@ -58,7 +59,7 @@ class Regression {
 
   // Factors X' W X + P, where P holds the penalties and the constraints in force. All factors
   // share their storage, so each lasts until the next call of anything that is not const.
-  BandCholesky& precision(Information kind = Information::expected);
+  TileCholesky& precision(Information kind = Information::expected);
 
   // trace((X' W X + P)⁻¹ X' W X).
   double edf();
@@ -66,10 +67,10 @@ class Regression {
   // The precision for drawing coefficients. It also holds each slack constraint to about its
   // slack, since normal draws would otherwise cross it freely, and raises the information on the
   // coefficients from `first_floored` on to at least `floor`.
-  BandCholesky& sampling_precision(Index first_floored = 0, double floor = 0);
+  TileCholesky& sampling_precision(Index first_floored = 0, double floor = 0);
 
   // The factor behind the last Newton step: the observed precision, one step out of date.
-  BandCholesky& last_precision() { return step_.cholesky(); }
+  TileCholesky& last_precision() { return step_.cholesky(); }
 
  private:
   void evaluate();
@@ -82,13 +83,14 @@ class Regression {
   Design& design_;
   CountLikelihood likelihood_;
   std::vector<Penalty> penalties_;
-  BandShape shape_;
+  TileShape shape_;
   NewtonStep step_;
-  BandMatrix information_, penalty_matrix_;
+  TileMatrix information_;
+  PenaltyMatrix penalty_matrix_;
   Aligned<double> gradient_;
   State state_;
   double value_ = 0;  // The part of the log-likelihood that depends on the means.
-  bool evaluated_ = false, penalty_matrix_current_ = false;
+  bool evaluated_ = false;
   int iterations_ = 0;
 };
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <numeric>
 
 #include "support/checks.hpp"
@@ -28,7 +27,7 @@ SparseRows from_first_tile(const SparseRows& rows, Index size, Index& first) {
 
 }  // namespace
 
-void draw_deviations(const BandCholesky& precision, Index first, Index draws, BlockRandom& random,
+void draw_deviations(const TileCholesky& precision, Index first, Index draws, BlockRandom& random,
                      double* out) {
   // From the last row up, so that a row's draws do not depend on how many rows are wanted.
   for (Index row = precision.shape().padded_size() - 1; row >= first; --row) {
@@ -40,10 +39,21 @@ void draw_deviations(const BandCholesky& precision, Index first, Index draws, Bl
 void PendingCells::end_cell(double fitted_log_mean, double theta) {
   cells.end_row();
   log_means_.push_back(fitted_log_mean);
-  // Overdispersion changes a cell's distribution by about mean² / theta. Where that is less than
-  // one draw in ten million, as on a weekday without reports, the gamma variates are spared.
-  const bool poisson = std::exp(2 * fitted_log_mean) < 1e-7 * theta && fitted_log_mean < -5;
-  thetas_.push_back(poisson ? std::numeric_limits<double>::infinity() : theta);
+  thetas_.push_back(theta);
+}
+
+void PendingCells::end_date() {
+  // A pool's scales lie within this factor. In the first they are all below its inverse, where the
+  // gamma variate adds little to the Poisson noise.
+  const double log_factor = std::log(6.0);
+  std::vector<Pool>& pools = dates_.emplace_back();
+  for (; pooled_cells_ < cells.rows(); ++pooled_cells_) {
+    const double log_scale = log_means_[pooled_cells_] - std::log(thetas_[pooled_cells_]);
+    const double rank = log_scale / log_factor + 2;
+    const auto pool = static_cast<std::size_t>(rank > 0 ? std::min(rank, 30.0) : 0);
+    pools.resize(std::max(pools.size(), pool + 1));
+    pools[pool].push_back(pooled_cells_);
+  }
 }
 
 void PendingCells::use_coefficients_as_features(Index coefficients) {
@@ -73,15 +83,15 @@ void PendingCells::limit_means(const Table<double>& counts, Warnings warnings) {
       "limit; treat this nowcast with care.");
 }
 
-Table<double> PendingCells::draw(const BandCholesky& precision, const Sampling& sampling) const {
+Table<double> PendingCells::draw(const TileCholesky& precision, const Sampling& sampling) const {
   const kernels::Kernels& kernel = kernels::active();
-  const auto dates = static_cast<Index>(date_ends_.size());
+  const auto dates = static_cast<Index>(dates_.size());
   Index first_row = 0;
   const SparseRows shifted = from_first_tile(features, precision.shape().size(), first_row);
   const Index widest = std::min(draw_block, round_up(sampling.draws, kernels::float_lanes));
   Aligned<double> deviations((precision.shape().padded_size() - first_row) * widest);
   Aligned<float> feature_draws(features.rows() * widest);
-  alignas(64) float intensities[draw_block];
+  alignas(64) float means[draw_block], variances[draw_block], intensities[draw_block];
   alignas(64) double counts[draw_block];
 
   Table<double> sums(dates, sampling.draws);
@@ -99,10 +109,14 @@ Table<double> PendingCells::draw(const BandCholesky& precision, const Sampling& 
     for (Index date = dates - 1; date >= 0; --date) {
       stop_if_cancelled(sampling.cancel);
       std::fill_n(intensities, draws, 0.0f);
-      for (Index cell = date > 0 ? date_ends_[date - 1] : 0; cell < date_ends_[date]; ++cell) {
-        kernel.add_intensities(for_cells.generators(), combination(cells, cell, log_means_[cell]),
-                               feature_draws.data(), static_cast<float>(ceiling_), thetas_[cell],
-                               draws, intensities);
+      for (const Pool& pool : dates_[date]) {
+        if (pool.empty()) continue;
+        for (float* sum : {means, variances}) std::fill_n(sum, draws, 0.0f);
+        for (const Index cell : pool) {
+          kernel.add_means(combination(cells, cell, log_means_[cell]), feature_draws.data(),
+                           static_cast<float>(ceiling_), thetas_[cell], draws, means, variances);
+        }
+        kernel.add_gammas(for_cells.generators(), means, variances, draws, intensities);
       }
       kernel.poissons(for_cells.generators(), intensities, draws, counts);
       std::copy_n(counts, wanted, &sums(date, done));

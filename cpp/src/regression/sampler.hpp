@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "belated/model.hpp"
-#include "numeric/algebra/band.hpp"
+#include "numeric/algebra/tile_matrix.hpp"
 #include "numeric/random/block_random.hpp"
 #include "support/warnings.hpp"
 
@@ -11,7 +11,7 @@ namespace belated {
 
 // Deviations of the coefficients from their estimates: normal, with the given precision. `out`
 // gets rows `first` (a multiple of 8) to the padded size, each of `draws` (likewise).
-void draw_deviations(const BandCholesky& precision, Index first, Index draws, BlockRandom& random,
+void draw_deviations(const TileCholesky& precision, Index first, Index draws, BlockRandom& random,
                      double* out);
 
 // The cells to be drawn, date by date. Their log means depend on the coefficients in two stages,
@@ -25,7 +25,7 @@ class PendingCells {
 
   // Closes the row being built in `cells`.
   void end_cell(double fitted_log_mean, double theta);
-  void end_date() { date_ends_.push_back(cells.rows()); }
+  void end_date();
 
   // For cells that were built from the coefficients themselves, once all are there.
   void use_coefficients_as_features(Index coefficients);
@@ -35,12 +35,17 @@ class PendingCells {
   void limit_means(const Table<double>& counts, Warnings warnings);
 
   // Date x draw: the sums of each date's cells. A sum of negative binomials is one Poisson draw at
-  // the sum of their gamma-weighted means.
-  Table<double> draw(const BandCholesky& precision, const Sampling& sampling) const;
+  // a sum of gamma variates.
+  Table<double> draw(const TileCholesky& precision, const Sampling& sampling) const;
 
  private:
+  // Gamma variates of one scale, mean / theta, add up to a gamma variate. So a date's cells of a
+  // similar scale share one, which has the exact mean and variance of their sum.
+  using Pool = std::vector<Index>;
+
   std::vector<double> log_means_, thetas_;
-  std::vector<Index> date_ends_;
+  std::vector<std::vector<Pool>> dates_;
+  Index pooled_cells_ = 0;
   double ceiling_ = 30;
 };
 

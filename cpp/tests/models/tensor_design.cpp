@@ -24,7 +24,7 @@ void check_against_dense(Index dates, Index time_splines, Index delays, Index de
   };
   const Covariates covariates{noise(dates, by_reference), noise(dates + delays - 1, by_report)};
   TensorDesign design(margin(dates, time_splines), margin(delays, delay_splines), covariates);
-  const BandShape shape = design.shape();
+  const TileShape shape(design.pattern());
 
   Index cells = 0;
   for (Index t = 0; t < dates; ++t) cells += design.cells_of(t);
@@ -52,7 +52,7 @@ void check_against_dense(Index dates, Index time_splines, Index delays, Index de
   design.project(weights.data(), projected.data());
   CHECK((projected - dense.transpose() * weights).norm() < 1e-11);
 
-  BandMatrix information(shape);
+  TileMatrix information(shape);
   design.add_information(weights.data(), information);
   const MatrixXd expected = dense.transpose() * weights.asDiagonal() * dense;
   double error = 0;

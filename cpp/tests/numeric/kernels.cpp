@@ -5,7 +5,7 @@
 #include <cmath>
 #include <limits>
 
-#include "numeric/algebra/band.hpp"
+#include "numeric/algebra/tile_matrix.hpp"
 #include "numeric/random/block_random.hpp"
 
 using namespace belated;
@@ -22,16 +22,24 @@ void for_each_instruction_set(const Check& check) {
   }
 }
 
-void check_band(const kernels::Kernels& kernel, Index size, Index banded, Index width) {
+// With `gaps`, only some tiles within the band and the border hold an entry.
+void check_band(const kernels::Kernels& kernel, Index size, Index banded, Index width,
+                bool gaps = false) {
   Random random(1);
-  BandShape shape(size, banded);
-  for (Index i = 0; i < banded; ++i) {
-    for (Index j = std::max<Index>(0, i - width); j < i; ++j) shape.include(i, j);
+  const auto stored = [&](Index i, Index j) {
+    const bool skipped = gaps && i != j && (3 * (i / 8) + 5 * (j / 8)) % 4 != 1;
+    return i < size && (i >= banded || i - j <= width) && !skipped;
+  };
+  TilePattern pattern(size, banded);
+  for (Index i = 0; i < size; ++i) {
+    for (Index j = 0; j < i; ++j) {
+      if (stored(i, j)) pattern.include(i, j);
+    }
   }
+  const TileShape shape(pattern);
   const Index padded = shape.padded_size();
-  const auto stored = [&](Index i, Index j) { return i < size && (i >= banded || i - j <= width); };
   MatrixXd dense = MatrixXd::Identity(padded, padded) * static_cast<double>(size);
-  BandMatrix factor(shape), inverse(shape);
+  TileMatrix factor(shape), inverse(shape);
   for (Index i = 0; i < padded; ++i) {
     factor(i, i) = dense(i, i);
     for (Index j = 0; j < i; ++j) {
@@ -48,7 +56,7 @@ void check_band(const kernels::Kernels& kernel, Index size, Index banded, Index 
   kernel.solve(shape.tiles(), factor.data(), reciprocals.data(), x.data());
   CHECK((x - solution).norm() < 1e-12);
 
-  VectorXd scratch(2 * shape.storage());
+  VectorXd scratch(shape.tiles().slots * kernels::tile_size);
   kernel.invert(shape.tiles(), factor.data(), reciprocals.data(), inverse.data(), scratch.data());
   double error = 0;
   for (Index i = 0; i < size; ++i) {
@@ -66,7 +74,7 @@ void check_band(const kernels::Kernels& kernel, Index size, Index banded, Index 
 
 }  // namespace
 
-TEST_CASE("band kernels agree with a dense Cholesky factorisation") {
+TEST_CASE("tile kernels agree with a dense Cholesky factorisation") {
   for_each_instruction_set([](const kernels::Kernels& kernel) {
     check_band(kernel, 1, 0, 0);
     check_band(kernel, 21, 0, 0);
@@ -75,11 +83,12 @@ TEST_CASE("band kernels agree with a dense Cholesky factorisation") {
     check_band(kernel, 70, 64, 27);
     check_band(kernel, 90, 61, 3);
     check_band(kernel, 30, 24, 100);
+    check_band(kernel, 140, 120, 50, true);
   });
 }
 
 TEST_CASE("a matrix that is not positive definite is refused") {
-  BandCholesky cholesky(BandShape(2, 0));
+  TileCholesky cholesky{TileShape(TilePattern(2, 0))};
   cholesky.matrix()(0, 0) = cholesky.matrix()(1, 1) = 1;
   cholesky.matrix()(1, 0) = 2;
   CHECK_FALSE(cholesky.factor());
@@ -134,9 +143,10 @@ TEST_CASE("drawn counts have the negative binomial's mean and variance") {
         const double weight = std::log(mean) - 1;
         Eigen::ArrayXd counts(block * blocks);
         for (Index k = 0; k < blocks; ++k) {
-          float intensities[block] = {};
-          kernel.add_intensities(random.generators(), {1, &column, &weight, 1}, feature.data(), 30,
-                                 theta, block, intensities);
+          float means[block] = {}, variances[block] = {}, intensities[block] = {};
+          kernel.add_means({1, &column, &weight, 1}, feature.data(), 30, theta, block, means,
+                           variances);
+          kernel.add_gammas(random.generators(), means, variances, block, intensities);
           kernel.poissons(random.generators(), intensities, block, counts.data() + k * block);
         }
         const double variance = mean + mean * mean / theta;
@@ -152,14 +162,14 @@ TEST_CASE("the selected inverse stays accurate down a long, ill-conditioned band
   SparseRows rows;
   for (Index j = 0; j < delays; ++j) rows.add_differences(2, j, times, delays);
   for (Index i = 0; i < times; ++i) rows.add_differences(2, i * delays, delays);
-  BandShape shape(size, size);
-  shape.include(rows);
-  BandCholesky cholesky(shape);
+  TilePattern pattern(size, size);
+  pattern.include(rows);
+  TileCholesky cholesky{TileShape(pattern)};
   for (Index row = 0; row < rows.rows(); ++row) {
     cholesky.matrix().add_outer(rows, row, row % 3 == 0 ? 1e6 : 1e3);
   }
   for (Index i = 0; i < size; ++i) cholesky.matrix()(i, i) += 0.01;
-  const BandMatrix matrix = cholesky.matrix();
+  const TileMatrix matrix = cholesky.matrix();
   REQUIRE(cholesky.factor());
   CHECK(cholesky.inverse().trace_of_product(matrix) == doctest::Approx(size));
 }

@@ -2,10 +2,41 @@
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
 
 namespace belated {
 namespace {
+
+// A coefficient's column, and the step at which to eliminate it.
+struct Due {
+  Index step;
+  Index* column;
+};
+using Queue = std::vector<Due>;
+
+// Numbers the columns in order of their steps, but so that each tile comes from one queue: like
+// coefficients meet the same others, which leaves whole tiles empty. Returns how many there are.
+Index number_in_tiles(std::vector<Queue> queues) {
+  const auto by_step = [](const Due& a, const Due& b) { return a.step < b.step; };
+  constexpr auto tile = static_cast<std::size_t>(kernels::lanes);
+  Queue tiled, left_over;
+  for (Queue& queue : queues) {
+    std::stable_sort(queue.begin(), queue.end(), by_step);
+    for (std::size_t k = 0; k < queue.size(); ++k) {
+      const std::size_t last = k / tile * tile + tile - 1;
+      if (last < queue.size()) {
+        tiled.push_back({queue[last].step, queue[k].column});
+      } else {
+        left_over.push_back(queue[k]);
+      }
+    }
+  }
+  std::stable_sort(tiled.begin(), tiled.end(), by_step);
+  Index count = 0;
+  for (const Queue* part : {&tiled, &left_over}) {
+    for (const Due& due : *part) *due.column = count++;
+  }
+  return count;
+}
 
 // Whole weeks, in which the weekdays' effects cancel.
 std::vector<Index> delay_bands(Index single_delays, Index max_delay) {
@@ -69,29 +100,11 @@ Layout::Layout(const Triangle& window, Index dates, bool weekdays, Index covaria
       knot_spacing_(static_cast<Index>(additive_constants.time_spacing(window.step()))),
       knots_(std::max<Index>(2, (dates - 2) / knot_spacing_ + 2)),
       loadings_(tilt_loadings(window)) {
-  // In order of time, coefficients meet only their neighbours, and the normal matrix is banded.
-  std::vector<std::pair<Index, Index*>> dated;
-  const auto add_dated = [&](Columns& columns, Index count, Index first, Index spacing,
-                             Index each) {
-    columns.resize(count * each);
-    for (Index k = 0; k < count * each; ++k)
-      dated.emplace_back(first + k / each * spacing, &columns[k]);
-  };
   const Index delays = window.max_delay() > additive_constants.longest_unpooled
                            ? additive_constants.single_delays
                            : window.max_delay() + 1;
   band_starts = delay_bands(delays, window.max_delay());
-  const Index first_knot = dates - 1 - (knots_ - 1) * knot_spacing_;
-  for (Columns* columns : {&level, &trend}) add_dated(*columns, dates, 0, 1, 1);
-  // A report date meets the reference dates up to max_delay before it, so it sits amid them.
-  for (Columns* columns : {&report, &pace, &tilt})
-    add_dated(*columns, dates + delays - 1, -delays / 2, 1, 1);
-  add_dated(growth, knots_, first_knot, knot_spacing_, 1);
-  add_dated(drift, knots_, first_knot, knot_spacing_, drift_knots.size());
-  std::stable_sort(dated.begin(), dated.end(),
-                   [](const auto& a, const auto& b) { return a.first < b.first; });
-  for (const auto& [date, column] : dated) *column = size_++;
-  banded_ = size_;
+  size_ = banded_ = number_dated_columns(delays);
 
   const auto add_undated = [&](Columns& columns, Index count) {
     while (count-- > 0) columns.push_back(size_++);
@@ -103,6 +116,52 @@ Layout::Layout(const Triangle& window, Index dates, bool weekdays, Index covaria
   add_undated(report_weekday, days);
   add_undated(weekday_by_delay, days * std::min(delays, additive_constants.short_delays));
   add_undated(effects, covariates);
+}
+
+// The order in which the Cholesky factorisation eliminates the coefficients, which decides how
+// sparse it is. It moves through the report dates, and takes each coefficient soon after the last
+// cell that has it. So its cost grows only as the dates do.
+Index Layout::number_dated_columns(Index delays) {
+  // The trend and the pace are in no cell, so they are cheap to take early. Every ninth waits, or
+  // else they would join all dates to each other.
+  constexpr Index run = kernels::lanes + 1;
+  const Index now = window_.dates() - 1, long_before = -2 * run;
+  Queue trend_runs, pace_runs, future, by_report, by_reference, others;
+  for (Columns* columns : {&level, &trend}) columns->resize(dates_);
+  for (Index date = 0; date < dates_; ++date) {
+    by_reference.push_back({date + delays, &level[date]});
+    if (date % run == run - 1) {
+      others.push_back({date + delays + run, &trend[date]});
+    } else {
+      trend_runs.push_back({std::min(date + delays, now) + long_before, &trend[date]});
+    }
+  }
+  for (Columns* columns : {&report, &pace, &tilt}) columns->resize(dates_ + delays - 1);
+  for (Index date = dates_ + delays - 2; date > now; --date) {
+    for (Columns* columns : {&report, &pace, &tilt}) future.push_back({now, &(*columns)[date]});
+  }
+  for (Index date = 0; date <= now; ++date) {
+    by_report.push_back({date, &report[date]});
+    // The last pace and tilt wait too, since the future ones depend on them alone.
+    (date < now ? by_report : others).push_back({date + (date == now), &tilt[date]});
+    if (date % run == run - 1 || date == now) {
+      others.push_back({date + run, &pace[date]});
+    } else {
+      pace_runs.push_back({date + long_before, &pace[date]});
+    }
+  }
+  growth.resize(knots_);
+  drift.resize(knots_ * drift_knots.size());
+  for (Index knot = 0; knot < knots_; ++knot) {
+    const Index next_knot = dates_ - 1 + (knot + 2 - knots_) * knot_spacing_;
+    others.push_back({next_knot + delays, &growth[knot]});
+    for (Index k = 0; k < drift_knots.size(); ++k) {
+      const double reach = std::exp(drift_knots.positions[std::min(k + 1, drift_knots.size() - 1)]);
+      others.push_back({next_knot + std::min<Index>(std::lround(reach), delays),
+                        &drift[knot * drift_knots.size() + k]});
+    }
+  }
+  return number_in_tiles({trend_runs, pace_runs, by_report, future, by_reference, others});
 }
 
 Between Layout::between_knots(Index date) const {

@@ -64,6 +64,8 @@ class Layout {
   Columns effects;           // Covariates by reference date, then by report date.
 
  private:
+  Index number_dated_columns(Index delays);
+
   const Triangle& window_;
   Index dates_, knot_spacing_, knots_, size_ = 0, banded_ = 0;
   std::vector<double> loadings_;

@@ -44,14 +44,7 @@ double poisson(double mean, Random& random) { return random.poisson(std::min(mea
 // Many of those factors at once, by the vector kernels.
 void gamma_factors(const CountDistribution& distribution, BlockRandom& random,
                    std::vector<float>& factors) {
-  const kernels::Combination mean_of_one{0, nullptr, nullptr, 0};
-  std::fill(factors.begin(), factors.end(), 0.0f);
-  const auto size = static_cast<Index>(factors.size());
-  for (Index first = 0; first < size; first += kernels::draw_block) {
-    kernels::active().add_intensities(random.generators(), mean_of_one, nullptr, 1,
-                                      distribution.phi, std::min(kernels::draw_block, size - first),
-                                      &factors[first]);
-  }
+  random.unit_gammas(distribution.phi, static_cast<Index>(factors.size()), factors.data());
 }
 
 // Splits at a uniform order statistic until few successes are expected, then skips from one success

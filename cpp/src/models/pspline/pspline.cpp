@@ -59,7 +59,7 @@ void describe(PSplineFit& fit, Regression& regression, const Surface& surface) {
   fit.bic = information_criterion(Criterion::bic, fit.log_likelihood, fit.edf, cells);
   fit.aic = information_criterion(Criterion::aic, fit.log_likelihood, fit.edf, cells);
 
-  const BandMatrix& covariance = regression.precision().inverse();
+  const TileMatrix& covariance = regression.precision().inverse();
   fit.effects = coefficients.tail(design.effects());
   fit.effect_errors.resize(design.effects());
   for (Index k = 0; k < design.effects(); ++k) {

@@ -124,20 +124,22 @@ Table<double> TensorDesign::log_effects(const double* coefficients) const {
   return sums;
 }
 
-BandShape TensorDesign::shape() const {
-  BandShape shape(surface_size() + effects(), surface_size());
+TilePattern TensorDesign::pattern() const {
+  TilePattern pattern(surface_size() + effects(), surface_size());
   for (Index i = 0; i < time_.splines; ++i) {
     for (Index j = 0; j < delay_.splines; ++j) {
-      // Rows in the border's first tile need no band, so the nearer partners count too.
       for (Index a = 0; a < 4 && i + a < time_.splines; ++a) {
         for (Index b = 0; b < 4 && j + b < delay_.splines; ++b) {
-          shape.include(coefficient(i, j), coefficient(i + a, j + b));
-          shape.include(coefficient(i, j + b), coefficient(i + a, j));
+          pattern.include(coefficient(i, j), coefficient(i + a, j + b));
+          pattern.include(coefficient(i, j + b), coefficient(i + a, j));
         }
+      }
+      for (Index effect = 0; effect < effects(); ++effect) {
+        pattern.include(coefficient(i, j), surface_size() + effect);
       }
     }
   }
-  return shape;
+  return pattern;
 }
 
 void TensorDesign::predict(const double* coefficients, double* log_means) {
@@ -170,7 +172,7 @@ void TensorDesign::project(const double* cells, double* coefficients) {
   }
 }
 
-void TensorDesign::plan_moves(const BandShape& shape) {
+void TensorDesign::plan_moves(const TileShape& shape) {
   for (Index i = 0; i < time_.splines; ++i) {
     for (Index a = 0; a < 4 && i + a < time_.splines; ++a) {
       for (Index j = 0; j < delay_.splines; ++j) {
@@ -187,7 +189,7 @@ void TensorDesign::plan_moves(const BandShape& shape) {
   }
 }
 
-void TensorDesign::add_information(const double* weights, BandMatrix& matrix) {
+void TensorDesign::add_information(const double* weights, TileMatrix& matrix) {
   if (moves_.empty()) plan_moves(matrix.shape());
   clear(pairs_);
   kernels::active().tensor_pairs(view(), weights, scratch_.data(), pairs_.data());
@@ -196,7 +198,7 @@ void TensorDesign::add_information(const double* weights, BandMatrix& matrix) {
   if (effects() > 0) add_covariate_information(weights, matrix);
 }
 
-void TensorDesign::add_covariate_information(const double* weights, BandMatrix& matrix) {
+void TensorDesign::add_covariate_information(const double* weights, TileMatrix& matrix) {
   const Index first_by_report = surface_size() + covariates_.by_reference.cols();
   for (Index group = 0; group * lanes < effects(); ++group) {
     clear(cross_);

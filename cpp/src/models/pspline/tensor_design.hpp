@@ -36,10 +36,10 @@ class TensorDesign final : public Design {
   Table<double> log_surface(const double* coefficients) const;
   Table<double> log_effects(const double* coefficients) const;
 
-  BandShape shape() const override;
+  TilePattern pattern() const override;
   void predict(const double* coefficients, double* log_means) override;
   void project(const double* cells, double* coefficients) override;
-  void add_information(const double* weights, BandMatrix& matrix) override;
+  void add_information(const double* weights, TileMatrix& matrix) override;
 
  private:
   struct Move {
@@ -47,8 +47,8 @@ class TensorDesign final : public Design {
   };
 
   kernels::Tensor view() const;
-  void plan_moves(const BandShape& shape);
-  void add_covariate_information(const double* weights, BandMatrix& matrix);
+  void plan_moves(const TileShape& shape);
+  void add_covariate_information(const double* weights, TileMatrix& matrix);
 
   Margin time_, delay_;
   Covariates covariates_;

@@ -139,7 +139,7 @@ bool CurveModel::respect_zeros() {
   Eigen::VectorXd changes = Eigen::VectorXd::Zero(size), next(size);
   bool converged = true;
   for (int round = 0; round < most_rounds; ++round) {
-    const BandMatrix& covariance = regression_->precision().inverse();
+    const TileMatrix& covariance = regression_->precision().inverse();
     const double* log_means = regression_->likelihood().log_means();
     bool settled = true;
     for (Index i = 0; i < size; ++i) {

@@ -55,7 +55,7 @@ void validate(const SeasonCounts& data, const SeasonOptions& options) {
 // goes into the curve, which then gives the mean day of a week.
 void draw_splines(CurveModel& model, BlockRandom& random, Index first, Index count,
                   Table<float>& out) {
-  const BandCholesky& precision = model.regression().precision();
+  const TileCholesky& precision = model.regression().precision();
   const Eigen::VectorXd& estimates = model.regression().state().coefficients;
   const Index splines = model.basis().size, rows = precision.shape().padded_size();
   Aligned<double> storage(rows *

@@ -53,13 +53,12 @@ void SplineGrid::operator()(Index point, float* heights) const {
 
 void SplineGrid::evaluate(const SparseRows& rows, Index point, float* heights) const {
   constexpr double no_noise = std::numeric_limits<double>::infinity();
-  kernels::Generators unused{};
   const kernels::Kernels& kernel = kernels::active();
   std::fill_n(heights, width_, 0.0f);
   for (Index first = 0; first < width_; first += draw_block) {
-    kernel.add_intensities(unused, {rows.terms(point), rows.columns(point), rows.values(point), 0},
-                           blocks_.data() + first * splines_, ceiling_, no_noise,
-                           std::min(draw_block, width_ - first), heights + first);
+    kernel.add_means({rows.terms(point), rows.columns(point), rows.values(point), 0},
+                     blocks_.data() + first * splines_, ceiling_, no_noise,
+                     std::min(draw_block, width_ - first), heights + first, nullptr);
   }
 }
 

@@ -10,7 +10,7 @@
 namespace belated::kernels::BELATED_INSTRUCTION_SET {
 
 // Strictly above 0, and at most 1.
-inline void uniforms(Generators& generators, Size draws, float* __restrict out) {
+BELATED_HELPER void uniforms(Generators& generators, Size draws, float* __restrict out) {
   std::uint64_t s[4][lanes];
   std::memcpy(s, generators.state, sizeof s);
   alignas(64) std::uint64_t words[draw_block / 2];
@@ -38,7 +38,7 @@ inline void uniforms(Generators& generators, Size draws, float* __restrict out) 
 }
 
 // Box and Muller's method. `out` has room for a whole block.
-inline void float_normals(Generators& generators, Size draws, float* out) {
+BELATED_HELPER void float_normals(Generators& generators, Size draws, float* out) {
   const Size pairs = (draws + 2 * float_lanes - 1) / (2 * float_lanes) * float_lanes;
   uniforms(generators, 2 * pairs, out);
   for (Size i = 0; i < pairs; i += float_lanes) at(out + i) = (-2 * at(out + i).log()).sqrt();
@@ -62,34 +62,50 @@ inline void float_normals(Generators& generators, Size draws, float* out) {
   }
 }
 
-// Gamma variates of mean 1, by Marsaglia and Tsang's method: see Random::gamma.
-inline void unit_gammas(Generators& generators, double theta, Size draws, float* out) {
-  const double shape = theta < 1 ? theta + 1 : theta, d = shape - 1.0 / 3;
-  const auto c = static_cast<float>(1 / std::sqrt(9 * d));
-  const auto scale = static_cast<float>(d / theta), squeeze = static_cast<float>(0.75 * d);
-  alignas(64) float normal[draw_block], uniform[draw_block];
+// By Marsaglia and Tsang's method: see Random::gamma.
+BELATED_KERNEL void add_gammas(Generators& generators, const float* means, const float* variances,
+                               Size draws, float* intensities) {
+  // Beyond the largest shape, a gamma's spread is below what a float resolves.
+  constexpr float least_shape = 1e-12f, largest_shape = 1e14f;
+  alignas(64) float shape[draw_block], d[draw_block], y[draw_block], uniform[draw_block],
+      gamma[draw_block];
   alignas(64) unsigned char doubtful[draw_block];
-  float_normals(generators, draws, normal);
+  float_normals(generators, draws, y);
   uniforms(generators, draws, uniform);
+  FloatLane least = FloatLane::Ones();
+  for (Size i = 0; i < draws; i += float_lanes) {
+    at(shape + i) =
+        (at(means + i) / at(variances + i) * at(means + i)).min(largest_shape).max(least_shape);
+    least = least.min(at(shape + i));
+  }
+  // A variate of a shape under 1 is that of the next shape, times a power of a uniform.
+  const bool boosted = least.minCoeff() < 1;
+  for (Size i = 0; i < draws; i += float_lanes) {
+    at(d + i) = at(shape + i) + (boosted ? 2.0f / 3 : -1.0f / 3);
+    at(y + i) *= (9 * at(d + i)).rsqrt();
+  }
   for (Size i = 0; i < draws; ++i) {
-    const float y = c * normal[i], root = 1 + y;
-    out[i] = scale * root * root * root;
-    doubtful[i] = uniform[i] * (root < 1 ? root : 1) <= squeeze * (y * y) * (y * y);
+    const float root = 1 + y[i], square = y[i] * y[i];
+    gamma[i] = d[i] * root * root * root;
+    doubtful[i] = uniform[i] * (root < 1 ? root : 1) <= 0.75f * d[i] * square * square;
   }
   for (const unsigned char* found = doubtful;
        (found = static_cast<const unsigned char*>(
             std::memchr(found, 1, static_cast<std::size_t>(doubtful + draws - found)))) != nullptr;
        ++found) {
     const Size i = found - doubtful;
-    if (!gamma_proposal_accepted(d, c * normal[i], 1.0 - uniform[i])) {
-      out[i] = static_cast<float>(generators.scalar->gamma(shape) / theta);
+    if (!gamma_proposal_accepted(d[i], y[i], 1.0 - uniform[i])) {
+      gamma[i] = static_cast<float>(generators.scalar->gamma(shape[i] + (boosted ? 1.0 : 0.0)));
     }
   }
-  if (theta >= 1) return;
-  uniforms(generators, draws, uniform);
-  const auto power = static_cast<float>(1 / theta);
+  if (boosted) {
+    uniforms(generators, draws, uniform);
+    for (Size i = 0; i < draws; i += float_lanes) {
+      at(gamma + i) *= (at(uniform + i).log() / at(shape + i)).max(-50.0f).exp();
+    }
+  }
   for (Size i = 0; i < draws; i += float_lanes) {
-    at(out + i) *= (at(uniform + i).log() * power).max(-50.0f).exp();
+    at(intensities + i) += at(gamma + i) / at(shape + i) * at(means + i);
   }
 }
 
@@ -100,15 +116,21 @@ BELATED_KERNEL void normals(Generators& generators, Size draws, double* out) {
 }
 
 template <typename Scalar>
-void sum_rows(const Combination& combination, const Scalar* rows, Size draws, Scalar* out) {
-  using Part = Eigen::Array<Scalar, float_lanes, 1>;
+BELATED_HELPER void sum_rows(const Combination& combination, const Scalar* rows, Size draws,
+                             Scalar* __restrict out) {
+  const auto row = [&](Size k) { return rows + combination.columns[k] * draws; };
+  const auto weight = [&](Size k) { return static_cast<Scalar>(combination.weights[k]); };
   for (Size i = 0; i < draws; ++i) out[i] = static_cast<Scalar>(combination.offset);
-  for (Size k = 0; k < combination.terms; ++k) {
-    const Scalar* row = rows + combination.columns[k] * draws;
-    const auto weight = static_cast<Scalar>(combination.weights[k]);
-    for (Size i = 0; i < draws; i += float_lanes) {
-      Eigen::Map<Part>(out + i) += Eigen::Map<const Part>(row + i) * weight;
-    }
+  Size k = 0;
+  // Four rows a pass, since storing the sum takes longer than adding to it.
+  for (; k + 4 <= combination.terms; k += 4) {
+    const Scalar *a = row(k), *b = row(k + 1), *c = row(k + 2), *d = row(k + 3);
+    const Scalar wa = weight(k), wb = weight(k + 1), wc = weight(k + 2), wd = weight(k + 3);
+    for (Size i = 0; i < draws; ++i) out[i] += wa * a[i] + wb * b[i] + wc * c[i] + wd * d[i];
+  }
+  for (; k < combination.terms; ++k) {
+    const Scalar *a = row(k), wa = weight(k);
+    for (Size i = 0; i < draws; ++i) out[i] += wa * a[i];
   }
 }
 
@@ -119,23 +141,16 @@ BELATED_KERNEL void combine(const Combination& combination, const double* rows, 
   for (Size i = 0; i < draws; ++i) out[i] = static_cast<float>(sums[i]);
 }
 
-BELATED_KERNEL void add_intensities(Generators& generators, const Combination& combination,
-                                    const float* rows, float ceiling, double theta, Size draws,
-                                    float* intensities) {
-  alignas(64) float means[draw_block], gammas[draw_block];
-  sum_rows(combination, rows, draws, means);
+BELATED_KERNEL void add_means(const Combination& combination, const float* rows, float ceiling,
+                              double theta, Size draws, float* means, float* variances) {
+  alignas(64) float logs[draw_block];
+  sum_rows(combination, rows, draws, logs);
+  // The floor keeps subnormal numbers, which are slow, out of the products.
+  const float phi = theta > 1e14 ? 0 : static_cast<float>(1 / theta);
   for (Size i = 0; i < draws; i += float_lanes) {
-    // The floor keeps subnormal numbers, which are slow, out of the products.
-    at(means + i) = at(means + i).min(ceiling).max(-30.0f).exp();
-  }
-  // Beyond this theta, the gamma's spread is below what a float resolves.
-  if (theta > 1e14) {
-    for (Size i = 0; i < draws; i += float_lanes) at(intensities + i) += at(means + i);
-    return;
-  }
-  unit_gammas(generators, theta, draws, gammas);
-  for (Size i = 0; i < draws; i += float_lanes) {
-    at(intensities + i) += at(means + i) * at(gammas + i);
+    const FloatLane mean = at(logs + i).min(ceiling).max(-25.0f).exp();
+    at(means + i) += mean;
+    if (phi > 0) at(variances + i) += mean * mean * phi;
   }
 }
 

@@ -23,7 +23,8 @@ const Kernels table = {BELATED_NAME(BELATED_INSTRUCTION_SET),
                        likelihood,
                        normals,
                        combine,
-                       add_intensities,
+                       add_means,
+                       add_gammas,
                        poissons};
 
 }  // namespace belated::kernels::BELATED_INSTRUCTION_SET

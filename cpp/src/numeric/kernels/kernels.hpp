@@ -18,12 +18,16 @@ inline constexpr Size lanes = 8;
 inline constexpr Size float_lanes = 16;
 inline constexpr Size tile_size = lanes * lanes;
 
-// The lower half of a symmetric matrix, in column-major tiles of 8 x 8. Tile column j holds its
-// `reach + 1` tiles from the diagonal down, and then its tiles in rows `banded` and below.
+// The lower half of a sparse symmetric matrix, in column-major tiles of 8 x 8. They are numbered
+// column by column, from the diagonal down, and include all that its Cholesky factor needs.
 struct Tiles {
-  Size count;   // Tile rows.
-  Size banded;  // Tile rows before the border.
-  Size reach;   // Tiles below the diagonal in the band.
+  Size count;         // Tile rows.
+  Size banded;        // Tile rows before the border.
+  Size slots;         // For each column in `numbers`.
+  const int* starts;  // Each column's first tile, and then the number of tiles.
+  const int* rows;    // Each tile's row.
+  // For each column, the tiles' numbers: from the diagonal down the band, and then in the border.
+  const int* numbers;
 };
 
 // The observed cells of a tensor spline surface, date by date, each date padded to whole lanes.
@@ -89,7 +93,7 @@ struct Kernels {
   // x = L'⁻¹ x for the rows from tile `first` on, where x has a row of `draws` for each of those.
   void (*back_substitute)(const Tiles&, const double* factor, const double* reciprocals, Size first,
                           Size draws, double* x);
-  // The inverse's entries in the factor's pattern. `scratch` holds a matrix and a tile column.
+  // The inverse's entries in the factor's pattern. `scratch` holds `slots` tiles.
   void (*invert)(const Tiles&, const double* factor, const double* reciprocals, double* inverse,
                  double* scratch);
 
@@ -112,9 +116,13 @@ struct Kernels {
 
   void (*normals)(Generators&, Size draws, double* out);
   void (*combine)(const Combination&, const double* rows, Size draws, float* out);
-  // intensities += exp(min(combination, ceiling)) × Gamma(theta) / theta.
-  void (*add_intensities)(Generators&, const Combination&, const float* rows, float ceiling,
-                          double theta, Size draws, float* intensities);
+  // With m = exp(min(combination, ceiling)): means += m, and variances += m² / theta. An infinite
+  // theta needs no variances.
+  void (*add_means)(const Combination&, const float* rows, float ceiling, double theta, Size draws,
+                    float* means, float* variances);
+  // intensities += gamma variates with these means, which are above 0, and variances.
+  void (*add_gammas)(Generators&, const float* means, const float* variances, Size draws,
+                     float* intensities);
   void (*poissons)(Generators&, const float* means, Size draws, double* counts);
 };
 

@@ -10,14 +10,14 @@ namespace belated::kernels::BELATED_INSTRUCTION_SET {
 inline constexpr double largest_log_mean = 300;
 
 // The means go in `expected`. A pass of their own keeps each loop short enough to overlap.
-inline void exponentiate(const CountCells& cells) {
+BELATED_HELPER void exponentiate(const CountCells& cells) {
   for (Size i = 0; i < cells.size; i += lanes) {
     at(cells.expected + i) =
         at(cells.log_means + i).min(largest_log_mean).exp() * at(cells.used + i);
   }
 }
 
-inline LikelihoodSums poisson_likelihood(const CountCells& cells) {
+BELATED_HELPER LikelihoodSums poisson_likelihood(const CountCells& cells) {
   Lane value = Lane::Zero();
   for (Size i = 0; i < cells.size; i += lanes) {
     const Lane mean = at(cells.expected + i), count = at(cells.counts + i);

@@ -5,13 +5,13 @@
 // Array arithmetic (Currie, Durbán and Eilers 2006) on the four non-zero splines of each margin.
 namespace belated::kernels::BELATED_INSTRUCTION_SET {
 
-inline Size padded_length(const Tensor& tensor, Size t) {
+BELATED_HELPER Size padded_length(const Tensor& tensor, Size t) {
   return tensor.date_starts[t + 1] - tensor.date_starts[t];
 }
 
 // Visits each run of a date's delays that share their four splines.
 template <typename Visit>
-void for_each_run(const Tensor& tensor, Size t, const Visit& visit) {
+BELATED_HELPER void for_each_run(const Tensor& tensor, Size t, const Visit& visit) {
   const Size length = smaller(padded_length(tensor, t), smaller(tensor.delays, tensor.dates - t));
   for (Size begin = 0, end = 0; begin < length; begin = end) {
     while (end < length && tensor.delay_first[end] == tensor.delay_first[begin]) ++end;

@@ -21,6 +21,8 @@ class BlockRandom {
 
   // Any number of standard normal draws.
   void normals(Index draws, double* out);
+  // Gamma variates of mean 1, in a multiple of `float_lanes`.
+  void unit_gammas(double shape, Index draws, float* out);
   // Any number of negative binomial draws, each with a mean of its own.
   void negative_binomials(const double* means, double theta, Index draws, double* out);
 
