@@ -28,9 +28,11 @@ EstimateRow row_of(const indicators::Estimate& found) {
 void bind_indicators(py::module_& module) {
   using indicators::Renewal;
 
-  module.def("growth_rate", [](const SplitDraws& counts, const SplitDraws& exposure, bool daily,
+  module.def("growth_rate", [](const SplitDraws& counts, const SplitDraws& exposure,
+                               const std::vector<double>& reported_shares, bool daily,
                                double sampling_variance, int window, double level, double fewest) {
-    const indicators::Series series{view_of(counts), view_of(exposure), daily, sampling_variance};
+    const indicators::Series series{view_of(counts), view_of(exposure), daily, sampling_variance,
+                                    reported_shares};
     py::gil_scoped_release released;
     return row_of(indicators::growth_rate(series, window, level, fewest));
   });
@@ -39,17 +41,18 @@ void bind_indicators(py::module_& module) {
       .def(py::init<const std::vector<std::vector<double>>&, int, int>())
       .def_property_readonly("reach", &Renewal::reach)
       .def_property_readonly("first_date", &Renewal::first_date)
-      .def("estimates",
-           [](const Renewal& renewal, const SplitDraws& counts, const SplitDraws& exposure,
-              bool daily, int first, double level, double fewest) {
-             const indicators::Series series{view_of(counts), view_of(exposure), daily};
-             py::gil_scoped_release released;
-             std::vector<EstimateRow> rows;
-             for (const auto& each : renewal.estimates(series, first, level, fewest)) {
-               rows.push_back(row_of(each));
-             }
-             return rows;
-           });
+      .def("estimates", [](const Renewal& renewal, const SplitDraws& counts,
+                           const SplitDraws& exposure, const std::vector<double>& reported_shares,
+                           bool daily, int first, double level, double fewest) {
+        const indicators::Series series{view_of(counts), view_of(exposure), daily, 1,
+                                        reported_shares};
+        py::gil_scoped_release released;
+        std::vector<EstimateRow> rows;
+        for (const auto& each : renewal.estimates(series, first, level, fewest)) {
+          rows.push_back(row_of(each));
+        }
+        return rows;
+      });
 }
 
 }  // namespace belated::bindings

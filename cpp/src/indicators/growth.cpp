@@ -32,8 +32,8 @@ Estimate growth_rate(const Series& series, int window, double level, double fewe
     }
     if (!line.fit(counts.data(), exposure.data(), added_cases)) continue;
     with_enough_cases += cases >= fewest_cases;
-    const double variance = series.sampling_variance * line.linear_variance() +
-                            noise.overdispersion(part) * line.quadratic_variance();
+    const double variance = line.slope_variance(
+        &series.reported_shares[first], series.sampling_variance, noise.overdispersion(part));
     rates.add(line.slope(), std::sqrt(inflation * variance));
   }
   return 2 * with_enough_cases > parts ? rates.estimate(level, 0) : no_estimate;

@@ -63,13 +63,13 @@ double LogLinear::leverage(int date) const {
          (1 / totals_[date % cycle_] + centred_[date] * centred_[date] / information_);
 }
 
-double LogLinear::quadratic_variance() const {
+double LogLinear::slope_variance(const double* scales, double linear, double quadratic) const {
   double sum = 0;
   for (int date = 0; date < dates_; ++date) {
-    const double influence = means_[date] * centred_[date] / information_;
-    sum += influence * influence;
+    const double variance = scales[date] * means_[date] * (linear + quadratic * means_[date]);
+    sum += variance * centred_[date] * centred_[date];
   }
-  return sum;
+  return sum / (information_ * information_);
 }
 
 }  // namespace belated::indicators

@@ -17,10 +17,8 @@ class LogLinear {
   double slope() const { return slope_; }
   double mean(int date) const { return means_[date]; }
   double leverage(int date) const;
-  // The slope's variance is linear_variance() a + quadratic_variance() b, if a count's is
-  // a mean + b mean².
-  double linear_variance() const { return 1 / information_; }
-  double quadratic_variance() const;
+  // If each count's variance is its scale × (linear × mean + quadratic × mean²).
+  double slope_variance(const double* scales, double linear, double quadratic) const;
 
  private:
   // Sets the means, the centred times and the information at slope_, and gives the score.

@@ -43,10 +43,14 @@ Renewal::Renewal(const std::vector<std::vector<double>>& generation_times, int l
   }
 }
 
-Renewal::Evidence Renewal::evidence(const Draws& counts, int date, int part,
+Renewal::Evidence Renewal::evidence(const Series& series, int date, int part,
                                     double* scratch) const {
   Evidence found;
-  for (int back = 0; back < window_; ++back) found.cases += counts.at(date - back, part);
+  const Draws& counts = series.counts;
+  for (int back = 0; back < window_; ++back) {
+    found.cases += counts.at(date - back, part);
+    found.reported_cases += counts.at(date - back, part) * series.reported_shares[date - back];
+  }
 
   // A step's cases are spread over its days at the latest growth rate. An even spread would pull
   // the estimate towards 1 when the generation time is shorter than the step.
@@ -73,7 +77,7 @@ Renewal::Evidence Renewal::evidence(const Draws& counts, int date, int part,
   for (int back = 0; back < steps; ++back) {
     const double own = back < window_ ? counts.at(date - back, part) * per_case : 0;
     const double influence = own - infections[back] * per_infection;
-    found.quadratic_variance += influence * influence;
+    found.quadratic_variance += series.reported_shares[date - back] * influence * influence;
   }
   return found;
 }
@@ -90,11 +94,12 @@ std::vector<Estimate> Renewal::estimates(const Series& series, int first, double
     NormalMixture roots;
     int with_enough_cases = 0;
     for (int part = 0; part < parts; ++part) {
-      const Evidence own = evidence(series.counts, date, part, scratch.data());
+      const Evidence own = evidence(series, date, part, scratch.data());
       with_enough_cases += own.cases >= fewest_cases && own.infectiousness >= least_infectiousness;
       const double shape = prior_shape + own.cases;
       const double root = std::cbrt(shape / (prior_rate + own.infectiousness));
-      const double variance = 1 / shape + noise.overdispersion(part) * own.quadratic_variance;
+      const double variance = (prior_shape + own.reported_cases) / (shape * shape) +
+                              noise.overdispersion(part) * own.quadratic_variance;
       roots.add(root * (1 - 1 / (9 * shape)), root * std::sqrt(variance) / 3);
     }
     if (2 * with_enough_cases <= parts) continue;

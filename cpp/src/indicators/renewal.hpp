@@ -25,12 +25,12 @@ class Renewal {
 
  private:
   struct Evidence {
-    double cases = 0, infectiousness = 0;
+    double cases = 0, reported_cases = 0, infectiousness = 0;
     // The variance of the log of their ratio, for each unit of overdispersion.
     double quadratic_variance = 0;
   };
   // `scratch` has room for reach() + lags_a_step numbers.
-  Evidence evidence(const Draws& counts, int date, int part, double* scratch) const;
+  Evidence evidence(const Series& series, int date, int part, double* scratch) const;
 
   int lags_a_step_, window_, reach_, first_date_ = 0;
   // For each generation time, by steps back and then by the lag within that step: the share of a

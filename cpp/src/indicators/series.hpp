@@ -36,6 +36,9 @@ struct Series {
   bool daily = false;
   // A count's variance over its mean if there is no overdispersion: 1 - p for a share p.
   double sampling_variance = 1;
+  // By date: the share of its cases that has been reported. The draws already hold the chance
+  // variation of the other cases, so the counts' own noise is added for this share only.
+  std::vector<double> reported_shares;
 };
 
 // A posterior's median and central interval, and its mass above the value that means no change.

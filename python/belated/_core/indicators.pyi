@@ -11,6 +11,7 @@ _Draws: TypeAlias = tuple[Sequence[float], NDArray[np.float64]]
 def growth_rate(
     counts: _Draws,
     exposure: _Draws,
+    reported_shares: Sequence[float],
     daily: bool,
     sampling_variance: float,
     window: int,
@@ -29,6 +30,7 @@ class Renewal:
         self,
         counts: _Draws,
         exposure: _Draws,
+        reported_shares: Sequence[float],
         daily: bool,
         first: int,
         level: float,

@@ -54,7 +54,13 @@ def reproduction_table(
         [NO_ESTIMATE] * shown
         if each is None
         else renewal.estimates(
-            each.counts, each.exposure, evidence.daily, span - shown, level, FEWEST_CASES
+            each.counts,
+            each.exposure,
+            each.reported_shares,
+            evidence.daily,
+            span - shown,
+            level,
+            FEWEST_CASES,
         )
         for each in evidence.series(span, min(shown + renewal.first_date, span))
     ]

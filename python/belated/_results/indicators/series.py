@@ -34,6 +34,7 @@ Draws = tuple[list[float], NDArray[np.float64]]
 class Series:
     counts: Draws
     exposure: Draws
+    reported_shares: list[float]
     sampling_variance: float
 
 
@@ -96,8 +97,10 @@ class Evidence:
             variances = 1 + np.where(self.share.bounded(), -typical, typical)
 
         complete = span - drawn
-        negative = np.hstack([known[:, :complete] < 0, recent.mean(axis=2) < 0])
-        if where := self._example(negative[:, -used:]):
+        finals = np.hstack([known[:, :complete], recent.mean(axis=2)])
+        # One case more, so that a date with no report still has some noise.
+        shares = np.minimum((np.maximum(known, 0) + 1) / (np.maximum(finals, 0) + 1), 1)
+        if where := self._example(finals[:, -used:] < 0):
             warn(
                 "negative-counts", f"Corrections leave some dates below 0{where}. They count as 0."
             )
@@ -115,6 +118,7 @@ class Evidence:
             yield Series(
                 (known[row, :complete].tolist(), recent[row]),
                 (exposure, recent_base[row] * kept[complete:, None]),
+                shares[row].tolist(),
                 max(float(variances[row]), _LEAST_SAMPLING_VARIANCE),
             )
 

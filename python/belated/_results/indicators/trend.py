@@ -52,6 +52,7 @@ def trend_table(
             else _core.indicators.growth_rate(
                 each.counts,
                 each.exposure,
+                each.reported_shares,
                 evidence.daily,
                 each.sampling_variance,
                 window,
