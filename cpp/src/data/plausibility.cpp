@@ -11,10 +11,14 @@ void warn_if_implausible(const Triangle& triangle, Nowcast& result) {
   // keeps a handful of cases from raising an alarm.
   constexpr double high_median = 3, high_limit = 100, margin = 20;
   const double largest = std::max(triangle.reported().maxCoeff(), 0.0);
-  const auto past = result.draws.topRows(triangle.dates() - result.first_date).array();
   const auto exceeds = [&](double multiple, double share) {
     const double count = multiple * largest + margin;
-    return ((past > count).cast<double>().rowwise().mean() > share).any();
+    for (Index row = 0; row < triangle.dates() - result.first_date; ++row) {
+      const double *first = result.draws.row(row).data(), *last = first + result.draws.cols();
+      const auto above = std::count_if(first, last, [&](double draw) { return draw > count; });
+      if (static_cast<double>(above) > share * static_cast<double>(last - first)) return true;
+    }
+    return false;
   };
   const auto cases = static_cast<long long>(largest);
   if (exceeds(high_median, 0.5)) {

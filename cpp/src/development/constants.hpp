@@ -4,6 +4,8 @@
 
 namespace belated {
 
+inline constexpr Index week = 7;
+
 // Half-lives and lengths are in steps, and deviations are relative to a count. A prior is given as
 // the number of cases, or of past errors, that it is worth. bench/tuning.py chooses the values that
 // are not marked as fixed, and tests each term that has a value at which it is off.
@@ -77,9 +79,6 @@ struct LadderConstants {
   double largest_ratio_error = 0.5;
   double surprise_scale = 0.3;  // Off at 0.
   double small_share = 0.1;     // Off at 0.
-  // From 0 to 1: how far that variance scales with a date's own count, rather than the expected
-  // one.
-  double own_scale = 0.5;  // Off at 0.
   // The part of a date's shortfall that is still to come.
   double catch_up = 0.25;  // Off at 0.
 
@@ -125,6 +124,16 @@ struct LadderConstants {
   double christmas_variance = 0.026;   // Fixed.
   double christmas_days = 11;          // Fixed.
   ByStep christmas_tail = {0.1, 0.2};  // Off at 0.
+
+  // Reporting is calm if its surprise, beyond this multiple of Poisson noise, has stayed well under
+  // `calm_surprise`. The prior is one step's surprise, so calm has to be shown over some weeks.
+  // These four are set by the coverage of simulated epidemics, in bench/renewal.py.
+  double calm_slack = 1.5;      // Fixed.
+  double calm_surprise = 0.01;  // Fixed. Off at 0.
+  double calm_prior = 0.05;     // Fixed.
+  // Calm reporting leaves this part of the tails, of the usual variance and of `least_volatility`,
+  // and its square root of `level_scale`.
+  double least_caution = 0.3;  // Fixed.
 
   // The correlation of dates' errors before any is known, and the strength of their tendency to be
   // extreme together.

@@ -6,7 +6,6 @@
 namespace belated {
 namespace {
 
-constexpr Index week = 7;
 // The complete dates from which the level and the weekday pattern start.
 constexpr Index run_in = 4 * week;
 
@@ -35,9 +34,10 @@ Index Development::memory(const Triangle& triangle, const ChainLadderOptions& op
 void Development::advance() {
   const Index report = now() + 1;
   const Totals reports = totals(report);
-  const Release release = judge(reports, report);
+  const bool large = is_large(reports);
+  const Release release = judge(reports, large, report);
   releases_.push_back(release);
-  large_.push_back(is_large(reports));
+  large_.push_back(large);
   if (history_ > 0 || reports.gross > 0) ++history_;
   if (reports.gross > constants_.trickle * reports.expected_gross) {
     silence_ = 0;
@@ -46,12 +46,13 @@ void Development::advance() {
   }
 
   // A surprising date counts for less, whichever way it errs, and a batch for nothing.
-  const double error = std::abs(std::log((reports.late + 1) / (reports.expected_late + 1)));
+  const double error = std::abs(reports.log_ratio());
   const double usual =
       std::sqrt(surprise() + constants_.poisson_slack / (reports.expected_late + 1));
   const double weight =
       is_batch(release) ? 0 : 1 / std::max(error / (constants_.date_limit * usual), 1.0);
   if (!silent(report)) note_surprise(reports);
+  if (release == Release::missed) unrest_ = std::max(unrest_, 0.0) + 1;
   if (is_batch(release)) ratios_.forget_pace();
   ratios_.age();
   for (Index delay = 0; delay <= std::min(triangle_.max_delay(), report); ++delay) {
@@ -84,15 +85,19 @@ Development::Totals Development::totals(Index report) const {
 
 bool Development::silent(Index report) const { return report >= 0 && is_silent(releases_[report]); }
 
+bool Development::starting_up() const {
+  return static_cast<double>(history_) < constants_.start_up(triangle_.step());
+}
+
 bool Development::is_large(const Totals& reports) const {
-  const double ratio = (reports.late + 1) / (reports.expected_late + 1);
-  return ratio > constants_.batch_ratio &&
-         std::log(ratio) > constants_.batch_deviations * std::sqrt(surprise()) &&
+  const double least = std::max(std::log(constants_.batch_ratio),
+                                constants_.batch_deviations * std::sqrt(surprise()));
+  return reports.log_ratio() > least &&
          reports.late - reports.expected_late >= constants_.many_reports &&
          static_cast<double>(history_) >= constants_.batch_history;
 }
 
-Release Development::judge(const Totals& reports, Index report) const {
+Release Development::judge(const Totals& reports, bool large, Index report) const {
   const Step step = triangle_.step();
   const bool empty = reports.expected_gross >= constants_.many_reports &&
                      reports.gross <= constants_.trickle * reports.expected_gross &&
@@ -104,9 +109,8 @@ Release Development::judge(const Totals& reports, Index report) const {
   // A large release just after a batch is a new pace, and one a week after another is a busy
   // weekday.
   const bool weekly = step == Step::day && report >= week && large_[report - week];
-  if (!is_large(reports) || is_batch(releases_.back()) || weekly) return Release::ordinary;
-  return static_cast<double>(history_) < constants_.start_up(step) ? Release::backlog
-                                                                   : Release::batch;
+  if (!large || is_batch(releases_.back()) || weekly) return Release::ordinary;
+  return starting_up() ? Release::backlog : Release::batch;
 }
 
 // How far a date's late reports have lately strayed from what was expected the step before: a
@@ -115,15 +119,24 @@ double Development::surprise() const {
   return (std::max(surprises_, 0.0) + constants_.untested_surprise) / (surprise_weight_ + 1);
 }
 
+double Development::caution() const {
+  const double unrest = (std::max(unrest_, 0.0) + constants_.calm_prior) / (unrest_weight_ + 1);
+  const double limit = std::pow(constants_.calm_surprise, 2);
+  const double calm = limit / (limit + unrest * unrest);
+  return 1 - calm * (1 - constants_.least_caution);
+}
+
 void Development::note_surprise(const Totals& reports) {
   constexpr double telling_cases = 10, largest_square = 2;
   const double kept = std::exp2(-1 / constants_.surprise_half_life);
   const double size = (reports.late + reports.expected_late) / 2;
   const double weight = size / (size + telling_cases);
-  const double error = std::log((reports.late + 1) / (reports.expected_late + 1));
-  surprises_ =
-      kept * surprises_ + weight * (std::min(error * error, largest_square) - 1 / (size + 1));
+  const double square = std::min(std::pow(reports.log_ratio(), 2), largest_square);
+  surprises_ = kept * surprises_ + weight * (square - 1 / (size + 1));
   surprise_weight_ = kept * surprise_weight_ + weight;
+  if (starting_up()) return;
+  unrest_ = kept * unrest_ + weight * (square - constants_.calm_slack / (size + 1));
+  unrest_weight_ = kept * unrest_weight_ + weight;
 }
 
 void Development::take_in(Index report, Index delay, double weight) {
@@ -190,7 +203,7 @@ void Development::project(Index now) {
   for (Index date = first; date <= now + projection_.ahead; ++date)
     partials.push_back(partial(date, curves));
   const std::vector<Level> levels =
-      estimate_levels(partials, triangle_.step(), weekdays_, constants_);
+      estimate_levels(partials, triangle_.step(), weekdays_, caution(), constants_);
 
   projection_.dates.clear();
   for (Index date = now + projection_.ahead; date >= 0 && date > now - triangle_.max_delay();

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <vector>
 
 #include "belated/chain_ladder.hpp"
@@ -44,6 +45,9 @@ class Development {
   Index now() const { return projection_.now; }
   const Projection& projection() const { return projection_; }
   const Progress& progress(Index date) const { return progress_[date]; }
+  // The part of the usual allowance for faults that the reporting so far calls for: 1, unless the
+  // late reports have long kept to what was expected.
+  double caution() const;
   // By report date, up to now.
   const std::vector<Release>& releases() const { return releases_; }
 
@@ -53,12 +57,15 @@ class Development {
     bool open = false;  // Some cell of it is not closed.
     double gross = 0, expected_gross = 0;
     double late = 0, expected_late = 0;  // Additions to dates that had been heard of.
+
+    double log_ratio() const { return std::log((late + 1) / (expected_late + 1)); }
   };
 
   Totals totals(Index report) const;
   bool is_large(const Totals& totals) const;
-  Release judge(const Totals& totals, Index report) const;
+  Release judge(const Totals& totals, bool large, Index report) const;
   bool silent(Index report) const;
+  bool starting_up() const;
   double surprise() const;
   void note_surprise(const Totals& totals);
   void take_in(Index report, Index delay, double weight);
@@ -80,6 +87,8 @@ class Development {
   Index history_ = 0;  // Steps since the first report.
   Index silence_ = 0;  // Open report dates since the last report.
   double surprises_ = 0, surprise_weight_ = 0;
+  // Likewise, but after the start-up, with more slack for Poisson noise, and with outages.
+  double unrest_ = 0, unrest_weight_ = 0;
 };
 
 }  // namespace belated

@@ -44,12 +44,13 @@ double first_level(const std::vector<Partial>& dates) {
 // The state is the level and its growth rate. Variances are relative to the level.
 class LevelFilter {
  public:
-  LevelFilter(Step step, double level, const LadderConstants& constants)
+  LevelFilter(Step step, double level, double caution, const LadderConstants& constants)
       : constants_(constants),
         level_step_(std::pow(constants.level_step(step), 2)),
         trend_step_(std::pow(constants.trend_step(step), 2)),
         shock_(std::pow(constants.date_shock(step), 2)),
         damping_(std::exp2(-1 / constants.trend_half_life(step))),
+        least_volatility_(caution * constants.least_volatility),
         level_(level),
         trend_variance_(trend_step_ * std::pow(constants.first_trend, 2)) {}
 
@@ -59,9 +60,9 @@ class LevelFilter {
     if (date.share <= 0) return {usual, prior, usual, 0};
 
     // A gamma prior meets a Poisson count, which an uncertain share makes worth fewer cases.
+    // That uncertainty scales with a size halfway between the expected count and the actual one.
     const double expected = usual * date.share;
-    const double size =
-        expected * std::pow((date.count + 1) / (expected + 1), constants_.own_scale);
+    const double size = expected * std::sqrt((date.count + 1) / (expected + 1));
     const double worth = 1 / (1 + date.variance * size);
     const double ratio = (1 / prior + worth * date.count) / (1 / prior + worth * expected);
     const double posterior = 1 / (1 / prior + worth * expected * ratio);
@@ -102,11 +103,11 @@ class LevelFilter {
                           (expected / worth + prior * expected * (count + expected) / 2);
     volatility_ *= 1 + constants_.adaptation * trust *
                            (std::min(square, constants_.largest_adapting_square) - 1);
-    volatility_ = std::clamp(volatility_, constants_.least_volatility, most);
+    volatility_ = std::clamp(volatility_, least_volatility_, most);
   }
 
   const LadderConstants& constants_;
-  double level_step_, trend_step_, shock_, damping_;
+  double level_step_, trend_step_, shock_, damping_, least_volatility_;
   double level_, trend_ = 0, volatility_ = 1;
   double variance_ = 4, covariance_ = 0, trend_variance_;
 };
@@ -114,9 +115,9 @@ class LevelFilter {
 }  // namespace
 
 std::vector<Level> estimate_levels(const std::vector<Partial>& dates, Step step, Index weekdays,
-                                   const LadderConstants& constants) {
+                                   double caution, const LadderConstants& constants) {
   const std::array<double, 7> factors = weekday_factors(dates, weekdays, constants);
-  LevelFilter filter(step, first_level(dates), constants);
+  LevelFilter filter(step, first_level(dates), caution, constants);
   std::vector<Level> levels;
   levels.reserve(dates.size());
   for (const Partial& date : dates) levels.push_back(filter.update(date, factors[date.weekday]));

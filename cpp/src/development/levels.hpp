@@ -24,7 +24,8 @@ struct Level {
 // A date's count, divided by its share, estimates its final count well if that share is large and
 // steady. Otherwise the dates before it say more. A Kalman filter with a damped trend weighs the
 // two, as actuaries' credibility methods do. `weekdays` is 7, or 1 if they play no part.
+// With a `caution` under 1, the level may be found steadier than is usual.
 std::vector<Level> estimate_levels(const std::vector<Partial>& dates, Step step, Index weekdays,
-                                   const LadderConstants& constants);
+                                   double caution, const LadderConstants& constants);
 
 }  // namespace belated

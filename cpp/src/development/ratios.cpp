@@ -1,10 +1,18 @@
 #include "development/ratios.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <numeric>
 
 namespace belated {
 namespace {
+
+// For so short a row, Eigen's own sum takes several times as long.
+double row_sum(const Table<double>& table, Index row) {
+  const double* first = table.data() + row * table.cols();
+  return table.cols() == week ? std::accumulate(first, first + week, 0.0) : *first;
+}
 
 Eigen::ArrayXd running_sums(const Eigen::ArrayXd& values) {
   Eigen::ArrayXd sums(values.size() + 1);
@@ -99,15 +107,29 @@ void Ratios::learn_scatter(const Growth& growth, const Curves& curves) {
 }
 
 Table<double> Ratios::weekday_multipliers() const {
-  const auto additions = lasting_.additions.array(), bases = lasting_.bases.array();
-  if (bases.cols() == 1) return Table<double>::Ones(bases.rows(), 1);
-  const Eigen::ArrayXd ratios =
-      additions.rowwise().sum() / (bases.rowwise().sum() + constants_.unseen_cases);
-  const Table<double> expected = bases.colwise() * ratios;
-  const Eigen::Array<double, 1, Eigen::Dynamic> overall =
-      (additions.colwise().sum() + 1) / (expected.array().colwise().sum() + 1);
-  return (additions.rowwise() + constants_.weekday_cases * overall) /
-         (expected.array() + constants_.weekday_cases);
+  const Table<double>&additions = lasting_.additions, &bases = lasting_.bases;
+  const Index delays = bases.rows();
+  if (bases.cols() == 1) return Table<double>::Ones(delays, 1);
+  // Each weekday's expected additions, until they are replaced by its multiplier.
+  Table<double> table(delays, week);
+  std::array<double, week> seen{}, expected{};
+  for (Index delay = 0; delay < delays; ++delay) {
+    const double ratio =
+        row_sum(additions, delay) / (row_sum(bases, delay) + constants_.unseen_cases);
+    for (Index day = 0; day < week; ++day) {
+      table(delay, day) = bases(delay, day) * ratio;
+      seen[day] += additions(delay, day);
+      expected[day] += table(delay, day);
+    }
+  }
+  for (Index day = 0; day < week; ++day) {
+    const double prior = constants_.weekday_cases * (seen[day] + 1) / (expected[day] + 1);
+    for (Index delay = 0; delay < delays; ++delay) {
+      table(delay, day) =
+          (additions(delay, day) + prior) / (table(delay, day) + constants_.weekday_cases);
+    }
+  }
+  return table;
 }
 
 // Delay x weekday of the report. A change of pace partly lasts and partly passes, so each ratio
@@ -115,11 +137,18 @@ Table<double> Ratios::weekday_multipliers() const {
 Table<double> Ratios::rises() const {
   const Index last = prior_bases_.size() - 1;
   Table<double> rises = weekday_multipliers();
-  const Eigen::ArrayXd lasting =
-      (lasting_.additions.array().rowwise().sum() + prior_additions_) /
-      ((lasting_.bases.array() * rises.array()).rowwise().sum() + prior_bases_);
-  const Eigen::ArrayXd recent = recent_.additions.array().rowwise().sum();
-  const Eigen::ArrayXd usual = (recent_.bases.array() * rises.array()).rowwise().sum() * lasting;
+  Eigen::ArrayXd lasting(last + 1), recent(last + 1), usual(last + 1);
+  for (Index delay = 0; delay <= last; ++delay) {
+    double lasting_base = 0, recent_base = 0;
+    for (Index day = 0; day < rises.cols(); ++day) {
+      lasting_base += lasting_.bases(delay, day) * rises(delay, day);
+      recent_base += recent_.bases(delay, day) * rises(delay, day);
+    }
+    lasting[delay] = (row_sum(lasting_.additions, delay) + prior_additions_[delay]) /
+                     (lasting_base + prior_bases_[delay]);
+    recent[delay] = row_sum(recent_.additions, delay);
+    usual[delay] = recent_base * lasting[delay];
+  }
   const Eigen::ArrayXd recent_sums = running_sums(recent), usual_sums = running_sums(usual);
   for (Index delay = 1; delay <= last; ++delay) {
     const auto d = static_cast<double>(delay);
@@ -138,8 +167,9 @@ Curves Ratios::curves() const {
   // No delay is expected to take back more than half, and no share to vanish in rounding.
   constexpr double least_growth = 0.5, least_share = 1e-30;
   const Table<double> rise = rises();
-  const Eigen::ArrayXd falls = withdrawals_ / (lasting_.bases.array().rowwise().sum() + 1);
   const Index last = rise.rows() - 1, weekdays = rise.cols();
+  Eigen::ArrayXd falls = withdrawals_;
+  for (Index delay = 0; delay <= last; ++delay) falls[delay] /= row_sum(lasting_.bases, delay) + 1;
   Curves curves;
   curves.shares_ = curves.gains_ = curves.losses_ = Table<double>::Zero(weekdays, last + 2);
   for (Index weekday = 0; weekday < weekdays; ++weekday) {
@@ -150,7 +180,8 @@ Curves Ratios::curves() const {
     for (Index delay = last, day = (weekday + last) % weekdays; delay > 0; --delay) {
       const double fall = std::min(falls[delay], 1 + rise(delay, day) - least_growth);
       const double growth = 1 + rise(delay, day) - fall;
-      shares[delay - 1] = std::max(shares[delay] / growth, least_share);
+      // A division by the growth would hold up the next delay.
+      shares[delay - 1] = std::max(shares[delay] * (1 / growth), least_share);
       gains[delay] = shares[delay - 1] * rise(delay, day);
       losses[delay] = shares[delay - 1] * fall;
       day = (day == 0 ? weekdays : day) - 1;

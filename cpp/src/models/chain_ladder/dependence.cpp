@@ -1,7 +1,9 @@
 #include "models/chain_ladder/dependence.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <numeric>
 
 #include "numeric/random/block_random.hpp"
 #include "support/checks.hpp"
@@ -43,21 +45,44 @@ Eigen::RowVectorXd loadings(const Outlook& date) {
   return by_age;
 }
 
-// Age x draw. Random signs, since normal variates would make some draws wider in all groups at
-// once.
-Table<double> shared_blends(const Sampling& sampling) {
-  Table<double> blends(PastProjections::oldest + 1, sampling.draws);
-  BlockRandom{Random(sampling.seed, 0, Purpose::shared_errors)}.normals(blends.size(),
-                                                                        blends.data());
-  return blends.array().sign();
-}
+// A random sign for each past date and draw. Normal variates would make some draws wider in all
+// groups at once.
+class SharedSigns {
+ public:
+  explicit SharedSigns(const Sampling& sampling)
+      : draws_(sampling.draws),
+        width_(std::min(kernels::draw_block, round_up(draws_, kernels::float_lanes))),
+        signs_(ages * round_up(draws_, width_)) {
+    BlockRandom random{Random(sampling.seed, 0, Purpose::shared_errors)};
+    random.normals(static_cast<Index>(signs_.size()), signs_.data());
+    for (double& sign : signs_) sign = std::copysign(1.0, sign);
+  }
+
+  // Adds each draw's sum of the signs, times these weights.
+  void add_blend(const Eigen::RowVectorXd& by_age, double* scores) const {
+    std::array<int, ages> rows;
+    std::iota(rows.begin(), rows.end(), 0);
+    alignas(64) float sums[kernels::draw_block];
+    for (Index first = 0; first < draws_; first += width_) {
+      kernels::active().combine({ages, rows.data(), by_age.data(), 0}, &signs_[first * ages],
+                                width_, sums);
+      for (Index k = first; k < std::min(first + width_, draws_); ++k) scores[k] += sums[k - first];
+    }
+  }
+
+ private:
+  static constexpr Index ages = PastProjections::oldest + 1;
+
+  Index draws_, width_;
+  Aligned<double> signs_;  // Block by block: age x draw.
+};
 
 }  // namespace
 
 Table<double> joint_scores(const std::vector<Outlook>& dates, Index leading,
                            const Sampling& sampling, const LadderConstants& constants) {
   const auto count = static_cast<Index>(dates.size());
-  const Table<double> blends = shared_blends(sampling);
+  const SharedSigns signs(sampling);
   BlockRandom own{Random(sampling.seed, sampling.stream, Purpose::own_errors)};
   Eigen::RowVectorXd common(sampling.draws), sum = Eigen::RowVectorXd::Zero(sampling.draws);
   own.normals(sampling.draws, common.data());
@@ -70,7 +95,7 @@ Table<double> joint_scores(const std::vector<Outlook>& dates, Index leading,
     auto row = scores.row(k);
     own.normals(sampling.draws, row.data());
     row = std::sqrt(1 - correlation) * row + std::sqrt(correlation) * common;
-    for (const PastError& error : dates[k].errors) row += by_age[error.age] * blends.row(error.age);
+    signs.add_blend(by_age, row.data());
     row /= std::sqrt(1 + by_age.squaredNorm());
     if (k < leading) sum += deviation(dates[k]) * row;
   }
@@ -81,7 +106,8 @@ Table<double> joint_scores(const std::vector<Outlook>& dates, Index leading,
   if (sum_deviation == 0) return scores;
   const Eigen::RowVectorXd extremes = (sum / sum_deviation).array().cube();
   for (Index k = 0; k < count; ++k) {
-    scores.row(k) += constants.joint_tail * std::pow(systematic_share(dates[k]), 2) * extremes;
+    scores.row(k) += dates[k].caution * constants.joint_tail *
+                     std::pow(systematic_share(dates[k]), 2) * extremes;
   }
   return scores;
 }

@@ -118,18 +118,19 @@ Doubts doubts_of(const Development& development, const LadderConstants& constant
 }
 
 Flow tails_of(const Flow& expected, const Level& level, const Flow& learnt, const Doubts& doubts,
-              Step step, const LadderConstants& constants) {
+              double caution, Step step, const LadderConstants& constants) {
   if (expected.gross() <= 0) return {};
   const auto open = [&](double flow) {
     return std::pow(flow / level.count, constants.openness(step));
   };
   const double late =
-      level.count * (constants.unseen_batch + constants.christmas_tail(step) * doubts.christmas) +
-      constants.shortfall_tail * std::max(level.usual - level.count, 0.0) +
+      level.count *
+          (caution * constants.unseen_batch + constants.christmas_tail(step) * doubts.christmas) +
+      caution * constants.shortfall_tail * std::max(level.usual - level.count, 0.0) +
       constants.young_tail * doubts.outbreak;
   const double revised = constants.revision_tail(step) * open(expected.withdrawals);
-  return {level.count * (learnt.additions + revised) + open(expected.additions) * late,
-          level.count * (learnt.withdrawals + revised)};
+  return {level.count * (caution * learnt.additions + revised) + open(expected.additions) * late,
+          level.count * (caution * learnt.withdrawals + revised)};
 }
 
 }  // namespace
@@ -146,14 +147,17 @@ Outlook outlook_of(const Development& development, const PastProjections& past, 
       std::pow(development.options().delay_spread, 2) / constants.error_scale(step);
   const double unforeseen =
       unforeseen_variance(errors, std::pow(constants.usual_spread, 2) + supplied, step, constants);
+  const double caution = development.caution(),
+               level_scale = std::sqrt(caution) * constants.level_scale;
   const double variance =
-      constants.error_scale(step) * unforeseen + constants.level_scale * date.level.variance +
+      caution * constants.error_scale(step) * unforeseen + level_scale * date.level.variance +
       constants.young_variance * doubts.youth + constants.christmas_variance * doubts.christmas;
   const Flow tails =
       tails_of(expected, date.level, learnt_slopes(errors, unforeseen, step, constants), doubts,
-               step, constants);
-  return {expected, std::min(std::sqrt(variance), constants.largest_spread), tails,
-          constants.tail_start(step), std::move(errors)};
+               caution, step, constants);
+  return {expected, std::min(std::sqrt(variance), constants.largest_spread),
+          tails,    constants.tail_start(step),
+          caution,  std::move(errors)};
 }
 
 Eigen::ArrayXd sorted_finals(double reported, const Outlook& outlook, const QuasiRandom& points,

@@ -14,6 +14,7 @@ struct Outlook {
   // The cases that the rare errors add or take away, for each standard deviation into the tail.
   Flow tails;
   double tail_start;
+  double caution;  // As Development has it.
   // Of past dates that had come as far as this one.
   std::vector<PastError> errors;
 };
