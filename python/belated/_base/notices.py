@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from .errors import BelatedWarning
-from .text import group_name
+from .text import Printed, group_name
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,7 +33,7 @@ class Notice(str):
         return type(self), (self.code, self.message, self.group)
 
 
-class HoldsWarnings:
+class HoldsWarnings(Printed):
     """A result with `warnings`. Release 0.1.0 pickled them as plain text, with no codes."""
 
     @property

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Hashable
 from html import escape
 from typing import TYPE_CHECKING
@@ -14,6 +15,21 @@ if TYPE_CHECKING:
 def printable(value: object) -> str:
     """Control characters in a name would act on a terminal, and make an SVG file invalid."""
     return "".join(each if each.isprintable() else repr(each)[1:-1] for each in str(value))
+
+
+def encodable(text: str) -> str:
+    """With escapes for what standard output cannot encode, as under a Windows code page."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    if not "–".encode(encoding, "ignore"):
+        text = text.replace("–", "-")
+    return text.encode(encoding, "backslashreplace").decode(encoding)
+
+
+class Printed:
+    """`print` shows its repr, and never fails on a name from the data."""
+
+    def __str__(self) -> str:
+        return encodable(repr(self))
 
 
 def group_name(key: Hashable) -> str:
@@ -50,7 +66,12 @@ def rounded(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def readable(table: pd.DataFrame) -> str:
-    return rounded(table).to_string(index=False)
+    # Escapes are longer than their characters, so they go in before the columns are aligned.
+    shown = rounded(table).rename(columns=encodable)
+    for name, column in shown.items():
+        if column.dtype.kind == "O":
+            shown[name] = column.map(encodable)
+    return shown.to_string(index=False)
 
 
 def notebook_html(heading: str, table: pd.DataFrame | None = None) -> str:

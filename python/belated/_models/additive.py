@@ -80,6 +80,6 @@ class AdditiveFit(RegressionFit):
     def __repr__(self) -> str:
         return (
             f"<Additive fit to {len(self.reference_dates)} dates: edf {self.edf:.1f}, "
-            f"θ {min(self.theta.values()):.3g} to {max(self.theta.values()):.3g}, "
+            f"theta {min(self.theta.values()):.3g} to {max(self.theta.values()):.3g}, "
             f"{convergence_text(self.converged)}>"
         )

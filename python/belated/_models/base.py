@@ -11,7 +11,9 @@ from .. import _core
 from .._base.arguments import check_whole
 from .._base.errors import DataError
 from .._base.notices import Notice
+from .._base.text import Printed
 from .._data.triangle import Triangle
+from .public_holidays import holiday_notices
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,7 @@ class Request:
     """Only this many of the latest dates are wanted, and a model may skip the rest; 0 for all."""
 
 
-class Model(ABC):
+class Model(Printed, ABC):
     """Options only: a model keeps no state between calls, and pickles."""
 
     @abstractmethod
@@ -57,7 +59,9 @@ class Model(ABC):
 
     def _notices(self, triangle: Triangle) -> list[Notice]:
         """The warnings that follow from the options and the data, before any fit."""
-        return []
+        code = getattr(self, "holidays", None)
+        years = range(triangle.reference_dates[0].year, triangle.now.year + 1)
+        return list(holiday_notices(code, years)) if isinstance(code, str) else []
 
     def _has_one_fit(self) -> bool:
         """Whether all groups share one fit, rather than have one each."""

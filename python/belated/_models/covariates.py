@@ -15,6 +15,7 @@ from .._base.errors import DataError
 from .._data.date_text import as_dates
 from .._data.steps import date_range, day_numbers, steps_since
 from .._data.triangle import Triangle
+from .public_holidays import public_holidays
 
 if TYPE_CHECKING:
     Dated: TypeAlias = pd.DataFrame | pd.Series[Any] | Mapping[str, Iterable[Any]]
@@ -37,7 +38,7 @@ class CovariateOptions:
         cls, by_reference: Dated | None, by_report: Dated | None, holidays: Holidays | None
     ) -> CovariateOptions:
         if isinstance(holidays, str):
-            _public_holidays(holidays, [])
+            public_holidays(holidays, [])
         return cls(
             _columns("reference_covariates", by_reference),
             _columns("report_covariates", by_report),
@@ -54,7 +55,7 @@ class CovariateOptions:
     def holiday_dates(self, labels: pd.DatetimeIndex) -> pd.DatetimeIndex:
         """At least those that fall in the steps with these labels."""
         if isinstance(self.holidays, str):
-            return _public_holidays(self.holidays, range(labels[0].year - 1, labels[-1].year + 2))
+            return public_holidays(self.holidays, range(labels[0].year - 1, labels[-1].year + 2))
         return pd.DatetimeIndex([]) if self.holidays is None else self.holidays
 
     def compile(self, triangle: Triangle, forecast: int = 0) -> _core.models.Covariates:
@@ -119,17 +120,3 @@ def _values(
             f"Give one for every {triangle.step} from {labels[0].date()} to {labels[-1].date()}."
         )
     return values
-
-
-def _public_holidays(code: str, years: Iterable[int]) -> pd.DatetimeIndex:
-    import holidays
-
-    country, _, region = code.strip().upper().partition("-")
-    try:
-        calendar = holidays.country_holidays(country, subdiv=region or None, years=years)
-    except NotImplementedError:
-        raise ValueError(
-            f'holidays is "{code}", which is no known country or region. '
-            'Give an ISO 3166 code, such as "NL" or "DE-BY", or a list of dates.'
-        ) from None
-    return pd.DatetimeIndex(sorted(calendar))

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from .. import _core
 from .._base.errors import DataError
+from .._base.notices import Notice
 from .._data.triangle import Triangle
 from .additive import Additive
 from .base import Model, Request, check_model, name_models
@@ -64,6 +65,10 @@ class Ensemble(Model):
         if self._is_default and triangle._measure is not None:
             return self._members["ChainLadder"]
         return super()._suited_to(triangle)
+
+    def _notices(self, triangle: Triangle) -> list[Notice]:
+        notices = (each for model in self._members.values() for each in model._notices(triangle))
+        return list(dict.fromkeys(notices))
 
     def _fits_groups_together(self) -> bool:
         return any(model._fits_groups_together() for model in self._members.values())

@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from .._base.text import Printed
+
 Findings = dict[str, Callable[[float], pd.DataFrame]]
 """By kind of plot, a function from the level of the intervals to the table that is drawn."""
 Cost = Literal["low", "high", "very high"]
@@ -42,7 +44,7 @@ class FittedDelay:
         return cls(dates, float(cases.sum()), reported, scatter / slope**2)
 
 
-class Fit:
+class Fit(Printed):
     def _delay(self) -> FittedDelay:
         """That of the latest dates. This serves any fit that has a table of `delays`."""
         fit: Any = self

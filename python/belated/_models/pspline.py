@@ -161,6 +161,7 @@ class PSplineFit(RegressionFit):
     def __repr__(self) -> str:
         return (
             f"<PSpline fit to {len(self.reference_dates)} dates: edf {self.edf:.1f}, "
-            f"θ {self.theta:.3g}, λ {self.lambda_time:.3g} (time) and {self.lambda_delay:.3g} "
-            f"(delay), BIC {self.bic:.1f}, {convergence_text(self.converged)}>"
+            f"theta {self.theta:.3g}, lambda_time {self.lambda_time:.3g}, "
+            f"lambda_delay {self.lambda_delay:.3g}, "
+            f"BIC {self.bic:.1f}, {convergence_text(self.converged)}>"
         )
