@@ -1,6 +1,5 @@
 """Percentages and rates go through the core as large counts, and come back as themselves."""
 
-import re
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -17,11 +16,15 @@ from .._results.nowcast import Nowcast
 _USUAL_CASES = 10_000
 _USUAL_DATES = 26
 _MOST_CASES = 1e11
-_QUOTED_COUNT = re.compile(r"(?<=any date \()\d+")
+# The core's own words for these speak of cases, and quote the scaled counts.
 _REWORDED = {
     "few-cases": "The recent values are all 0 or absent, so this nowcast rests on assumptions.",
     "no-recent-cases": "The latest values are 0 or absent. The nowcast takes a 0 as real, and "
     "extrapolates to a date with no value; check that reporting has not stopped.",
+    "far-above-reports": "The estimate for a recent date is far above the highest value that has "
+    "been reported for any date ({highest}). Unless the values are growing fast, do not trust it.",
+    "vague-nowcast": "The data say little about the latest dates: an upper limit is far above the "
+    "highest value that has been reported for any date ({highest}).",
 }
 
 
@@ -59,7 +62,9 @@ class Scaled:
         fineness = measure.per_last_digit(self.triangle.counts.reshape(len(reported), -1))
         fineness = fineness[:, None, None]
         values = np.rint((reported[:, drawn, None] + revisions) * fineness) / fineness
-        scales = dict(zip(group_keys(result.groups), self.scales.tolist(), strict=True))
+        keys = group_keys(result.groups)
+        scales = dict(zip(keys, self.scales.tolist(), strict=True))
+        highest = dict(zip(keys, reported.max(axis=1).tolist(), strict=True))
 
         def true_fit(key: Any, fit: Any) -> Any:
             return replace(fit, expected=fit.expected / scales[key])
@@ -71,11 +76,13 @@ class Scaled:
             if result.groups.columns.empty
             else {key: true_fit(key, fit) for key, fit in result.fit.items()},
             warnings=tuple(
-                _in_values(each, scales[each.group]) for each in map(as_notice, result.warnings)
+                _in_values(each, highest[each.group]) for each in map(as_notice, result.warnings)
             ),
         )
 
 
-def _in_values(notice: Notice, scale: float) -> Notice:
-    message = _QUOTED_COUNT.sub(lambda found: significant(int(found[0]) / scale), notice.message)
-    return Notice(notice.code, _REWORDED.get(notice.code, message), notice.group)
+def _in_values(notice: Notice, highest: float) -> Notice:
+    if notice.code not in _REWORDED:
+        return notice
+    message = _REWORDED[notice.code].format(highest=significant(highest))
+    return Notice(notice.code, message, notice.group)
