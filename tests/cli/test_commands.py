@@ -49,7 +49,7 @@ def test_json_and_parquet_keep_names_as_they_are(run):
     for name in ("out.json", "out.parquet"):
         assert run(f"{NOWCAST} --seed 1 --by group -o {name}").out == ""
     pd.testing.assert_frame_equal(pd.read_parquet("out.parquet"), expected, check_dtype=False)
-    rows = json.loads(Path("out.json").read_text())
+    rows = json.loads(Path("out.json").read_bytes())
     assert (rows[0]["group"], rows[-1]["reference_date"]) == ("=1+1", NOW)
     assert [row["upper"] for row in rows] == list(expected["upper"])
 

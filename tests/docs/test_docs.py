@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 from dataclasses import fields
@@ -51,7 +52,11 @@ def scratch(tmp_path, monkeypatch):
     (tmp_path / "work").mkdir()
     monkeypatch.chdir(tmp_path / "work")
     if SHARED.is_dir():
-        (tmp_path / "shared").symlink_to(SHARED)
+        try:
+            (tmp_path / "shared").symlink_to(SHARED, target_is_directory=True)
+        except OSError:
+            # Windows allows links only to some users.
+            shutil.copytree(SHARED, tmp_path / "shared")
     cases = belated.simulate(groups=["north", "south"], seed=1)
     cases = cases[cases["report_date"] <= "2024-03-20"]
     cases.set_axis(["onset_date", "report_date", "region"], axis=1).to_csv("cases.csv", index=False)

@@ -1,5 +1,7 @@
+import _thread
 import multiprocessing
 import os
+import threading
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
@@ -106,6 +108,25 @@ def test_dask_backtests_as_one_thread_does(client):
     arguments = many_groups(3), MODEL, 4
     spread = belated.backtest(*arguments, executor=client, **SAMPLING)
     assert spread.table.equals(belated.backtest(*arguments, threads=1, **SAMPLING).table)
+
+
+@pytest.mark.usefixtures("ctrl_c_raises")
+def test_an_interrupt_that_wakes_no_wait_still_ends_the_run(alone):
+    """So it is on Windows, where Python only notes the signal."""
+
+    class Idle(Executor):
+        def submit(self, function, /, triangle):
+            jobs.append(Future())
+            return jobs[-1]
+
+    jobs = []
+    rescue = threading.Timer(30, lambda: jobs[0].set_exception(TimeoutError()))
+    rescue.start()
+    threading.Timer(0.3, _thread.interrupt_main).start()
+    with pytest.raises(KeyboardInterrupt):
+        belated.nowcast(alone.triangle, MODEL, executor=Idle(), **SAMPLING)
+    rescue.cancel()
+    assert all(job.cancelled() for job in jobs)
 
 
 def test_a_group_that_fails_its_job_costs_only_itself(alone):

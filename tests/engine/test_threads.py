@@ -126,6 +126,7 @@ VERSION_1 = {"cpu,cpuacct/cpu.cfs_period_us": "100000\n"}
         ("0::/a/b", {"a/cpu.max": "50000 100000", "a/b/cpu.max": "400000 100000"}, 0.5),
         ("0::/a", {"other/cpu.max": "50000 100000", "a/cpu.max": "nonsense"}, np.inf),
         ("5:memory:/\n4:cpu,cpuacct:/host/name", {"cpu,cpuacct/cpu.cfs_quota_us": "300000"}, 3),
+        ("4:cpuacct,cpu:/\n3:cpuset:/", {"cpu,cpuacct/cpu.cfs_quota_us": "200000"}, 2),
         ("4:cpu,cpuacct:/", {"cpu,cpuacct/cpu.cfs_quota_us": "-1\n"}, np.inf),
         (None, {}, np.inf),
     ],

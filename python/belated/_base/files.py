@@ -19,6 +19,8 @@ def written_whole(path: Path) -> Iterator[Path]:
     path = path.resolve()
     scratch = path.with_name(f".belated-{uuid.uuid4().hex}{path.suffix}")
     try:
+        if path.exists() and not os.access(path, os.W_OK):
+            raise OSError("it is read-only")
         yield scratch
         if path.exists():
             scratch.chmod(path.stat().st_mode)
@@ -26,7 +28,10 @@ def written_whole(path: Path) -> Iterator[Path]:
             os.fsync(written.fileno())
         scratch.replace(path)
     except OSError as error:
-        raise OSError(f"Cannot write {path}: {error.strerror or error}.") from error
+        # Windows replaces no file that another program has open.
+        locked = isinstance(error, PermissionError) and path.exists()
+        advice = " If it is open in another program, such as Excel, close it." if locked else ""
+        raise OSError(f"Cannot write {path}: {error.strerror or error}.{advice}") from error
     finally:
         scratch.unlink(missing_ok=True)
 

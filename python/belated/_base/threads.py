@@ -44,7 +44,15 @@ def _control_groups(root: Path) -> Iterator[Path]:
         return
     for line in memberships:
         controllers, _, name = line.partition(":")[2].partition(":")
-        if not controllers or "cpu" in controllers.split(","):
-            group = PurePosixPath(name.lstrip("/"))
-            for each in (group, *group.parents):
-                yield root / "sys/fs/cgroup" / controllers / each
+        group = PurePosixPath(name.lstrip("/"))
+        for mount in _mounts(root / "sys/fs/cgroup", controllers):
+            yield from (mount / each for each in (group, *group.parents))
+
+
+def _mounts(top: Path, controllers: str) -> list[Path]:
+    """Version 2 lists no controllers. Version 1 may mount "cpuacct,cpu" as "cpu,cpuacct"."""
+    if not controllers:
+        return [top]
+    if "cpu" not in controllers.split(","):
+        return []
+    return [folder for folder in top.glob("*cpu*") if "cpu" in folder.name.split(",")]

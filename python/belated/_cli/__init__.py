@@ -1,5 +1,6 @@
 """The `belated` command."""
 
+import io
 import os
 import sys
 import warnings
@@ -12,6 +13,7 @@ from .._base.errors import BelatedWarning, FitError
 from .._base.text import printable
 from . import backtest, demo, nowcast, season
 from .notices import gather
+from .patterns import expand_patterns
 
 
 class _Commands(click.Group):
@@ -38,14 +40,21 @@ def belated() -> None:
     """
 
 
-# The hazard model's many flags would otherwise push the everyday ones down the help.
 for _command in belated.commands.values():
+    # The hazard model's many flags would otherwise push the everyday ones down the help.
     _command.params.sort(key=lambda option: str(option.name).startswith("hazard_"))
+    for _parameter in _command.params:
+        if _parameter.name == "files":
+            _parameter.callback = expand_patterns
 
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. Whatever goes wrong with its input ends as one message and status 1 or 2."""
     arguments = sys.argv[1:] if arguments is None else arguments
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # A code page lacks most of the world's letters.
+            stream.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings():
         warnings.simplefilter("default", BelatedWarning)
         warnings.showwarning = _show_warning

@@ -51,7 +51,11 @@ _OPTIONS: dict[str, tuple[str, tuple[str, ...], dict[str, Any]]] = {
     "--order": ("order", ("pspline",), {"type": int, "help": "Of the penalty over time: 1 or 2."}),
     "--lambda-time": ("lambda_time", ("pspline",), {"type": float, "help": "Fix the smoothing."}),
     "--lambda-delay": ("lambda_delay", ("pspline",), {"type": float, "help": "Likewise by delay."}),
-    "--theta": ("theta", ("pspline",), {"type": float, "help": "Fix θ; inf is Poisson."}),
+    "--theta": (
+        "theta",
+        ("pspline",),
+        {"type": float, "help": "Fix the negative binomial size; inf is Poisson."},
+    ),
     "--break": (
         "breaks",
         ("pspline",),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import wraps
@@ -65,7 +66,7 @@ class Output:
         if self.notices:
             write_table(table_for_files(notices), self.notices, self.notices.suffix.lower()[1:])
         if self.form in ("csv", "json"):
-            click.echo(_text(table, self.form), nl=False)
+            _print_data(_encoded(table, self.form))
         elif self.form == "table" or self.path is None:
             click.echo(readable(brief))
         if len(result.failures):
@@ -157,7 +158,12 @@ def write_table(table: pd.DataFrame, path: Path, form: str) -> None:
         if form == "parquet":
             table.to_parquet(scratch, index=False)
         else:
-            scratch.write_text(_text(table, form), encoding="utf-8", newline="")
+            scratch.write_bytes(_encoded(table, form))
+
+
+def _print_data(data: bytes) -> None:
+    """As bytes, which get neither the code page nor the line ends of Windows."""
+    click.echo(data if hasattr(sys.stdout, "buffer") else data.decode(), nl=False)
 
 
 def _refuse_overwriting_input(flag: str, output: Path) -> None:
@@ -169,6 +175,10 @@ def _refuse_overwriting_input(flag: str, output: Path) -> None:
             raise click.UsageError(
                 f"{flag} would overwrite the data in {source}. Choose another name."
             )
+
+
+def _encoded(table: pd.DataFrame, form: str) -> bytes:
+    return _text(table, form).encode("utf-8", "backslashreplace")
 
 
 def _text(table: pd.DataFrame, form: str) -> str:

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Executor, Future
+from contextlib import suppress
 from functools import partial
 
 from .._base.errors import FitError
@@ -16,6 +17,8 @@ from .batches import FailedBatch, Part, run_batches
 _LEAST_JOBS = 64
 _MOST_GROUPS_PER_THREAD = 32
 _MOST_JOBS_AHEAD = 512
+# On Windows, Ctrl-C does not end a wait that has no time limit.
+_SECONDS_BETWEEN_INTERRUPT_CHECKS = 0.1
 
 _Job = tuple[Triangle, Future[Part]]
 
@@ -93,6 +96,9 @@ def _submit(executor: Executor, run: Callable[[Triangle], Part], triangle: Trian
 
 def _outcome(triangle: Triangle, future: Future[Part]) -> Part:
     try:
+        while not future.done():
+            with suppress(TimeoutError):
+                future.result(_SECONDS_BETWEEN_INTERRUPT_CHECKS)
         return future.result()
     except Exception as error:
         failure = FitError(f"The executor gave no result. {type(error).__name__}: {error}")

@@ -84,7 +84,7 @@ def write_report(result: Nowcast, path: str | PathLike[str], options: Options) -
     )
     page = environment.get_template("page.html").render(_contents(result, options))
     with written_whole(Path(path)) as scratch:
-        scratch.write_text(page, encoding="utf-8", errors="backslashreplace")
+        scratch.write_text(page, encoding="utf-8", errors="backslashreplace", newline="")
 
 
 def figure_rows(groups: list[Latest]) -> list[int]:
