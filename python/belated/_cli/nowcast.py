@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import shlex
+import subprocess
+import sys
 import warnings
 from dataclasses import replace
 from pathlib import Path
@@ -12,6 +14,7 @@ import click
 
 import belated
 
+from .hub import HubFlags, hub_options
 from .indicators import FIT_TABLES, Indicators, indicator_options
 from .models import model_options, sampling_options
 from .output import SHARE, Output, output_options, refuse_unused
@@ -43,6 +46,7 @@ _FIT_PLOTS = ("delays", "weekdays", "growth", "rt", "weights")
 @click.option("--rolling", type=click.IntRange(1), metavar="STEPS", help="Give trailing sums.")
 @click.option("--total", is_flag=True, help="Give the sum over the groups.")
 @indicator_options
+@hub_options
 @output_options("nowcast", "trend", *_DATA_PLOTS, *_FIT_PLOTS, page=True)
 @click.option("--hindsight", is_flag=True, help="With --now, also draw what was reported later.")
 @click.option("--title", metavar="TEXT", help="That of the HTML report.")
@@ -59,6 +63,7 @@ def nowcast(
     rolling: int | None,
     total: bool,
     indicators: Indicators,
+    hub: HubFlags | None,
     output: Output,
     hindsight: bool,
     title: str | None,
@@ -75,6 +80,7 @@ def nowcast(
       belated nowcast cases.csv --by region --table trend
       belated nowcast cases.csv --now 2024-03-01 --hindsight -o nowcast.png
       belated nowcast cases.csv --model pspline --plot delays -o delays.pdf
+      belated nowcast cases.csv --by location --hub tasks.json -o model.parquet
     """
     from .._engine.run import make_request
     from .job import Job
@@ -85,6 +91,8 @@ def nowcast(
     refuse_unused(page or shows_counts, "a report or a picture of counts", hindsight=hindsight)
     (model,) = models.values()
     _check_flags(indicators, output, model)
+    if hub is not None:
+        hub.check(output)
     if indicators.table in FIT_TABLES:
         model = _hazard_for_table(model, indicators, summed=bool(total or rolling))
     model = model._suited_to(triangle)
@@ -97,6 +105,11 @@ def nowcast(
     request = make_request(**sampling)
     job = Job(triangle, model, request, level, rolling or 1, total, indicators, denominators)
     job.check()
+    if hub is not None:
+        result = job.whole(fit=False)
+        table = hub.table(result, output)
+        output.finish(table, table, result)
+        return
     if page:
         options = _report_options(job, title, truth, check_dates, sampling["threads"])
         table, result = _write_report(job, output, options)
@@ -259,5 +272,6 @@ def _invocation(seed: int) -> tuple[str, tuple[Path, ...]]:
     context = click.get_current_context()
     seeded = ["--seed", str(seed)] if context.params["seed"] is None else []
     name, *arguments = context.obj
-    command = shlex.join(["belated", name, *seeded, *arguments])
+    join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
+    command = join(["belated", name, *seeded, *arguments])
     return command, tuple(path for path in map(Path, context.params["files"]) if path.is_file())

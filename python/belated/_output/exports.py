@@ -3,32 +3,37 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from .. import __version__
-from .._base.arguments import check_choice, check_levels, check_whole
-from .._base.notices import warn
-from .._base.quantiles import count_quantiles
+from .._base.arguments import check_choice
 from .._base.text import group_name
 from .._data.date_text import check_date
 from .._data.groups import group_keys, with_groups
-from .._data.steps import steps_since
 from .._results.nowcast import Nowcast
 from .._results.text import count_label, last_days, last_past_row, last_report_day
 from .._results.truth import Truth, final_counts
+from .hub.config import read_hub
+from .hub.submission import submission
+from .long_form import (
+    OUTPUT_COLUMNS,
+    HubverseOptions,
+    exported_rows,
+    ids_and_values,
+    stated_levels,
+    steps_from_origin,
+    without_failures,
+)
 
 if TYPE_CHECKING:
     import xarray
 
 HUB_LEVELS = (0.01, 0.025, *(step / 20 for step in range(1, 20)), 0.975, 0.99)
 """The 23 quantile levels that most forecast hubs ask for."""
-
-_OUTPUT_TYPES = ("quantile", "sample", "mean", "median")
-_OUTPUT_COLUMNS = ["output_type", "output_type_id", "value"]
 
 
 def scoringutils_table(
@@ -39,8 +44,9 @@ def scoringutils_table(
     horizons: int | None,
 ) -> pd.DataFrame:
     check_choice("output_type", output_type, ("quantile", "sample"))
-    rows = _exported_rows(result, horizons)
-    ids, values = _output(result._latest(len(rows)), output_type, _levels(levels, [output_type]))
+    rows = exported_rows(result, horizons)
+    levels = stated_levels(levels, [output_type]) or HUB_LEVELS
+    ids, values = ids_and_values(result._latest(len(rows)), output_type, levels)
     final = np.full(result.reported.shape, np.nan) if truth is None else final_counts(result, truth)
     columns = {
         "model": type(result.model).__name__,
@@ -51,47 +57,43 @@ def scoringutils_table(
         "observed": final[:, rows, None],
         "predicted": values,
     }
-    return _without_failures(result, _long(result, columns, values.shape), "predicted")
+    return without_failures(result, _long(result, columns, values.shape), "predicted")
 
 
 def hubverse_table(
-    result: Nowcast,
-    output_type: str | Sequence[str],
-    levels: Sequence[float] | None,
-    horizons: int | None,
-    origin_date: object,
-    tasks: Mapping[str, object] | None,
-    rename: Mapping[str, str | None] | None,
+    result: Nowcast, hub: str | PathLike[str] | None, *arguments: Any
 ) -> pd.DataFrame:
-    types = [output_type] if isinstance(output_type, str) else list(dict.fromkeys(output_type))
-    for each in types or [""]:
-        check_choice("output_type", each, _OUTPUT_TYPES)
-    levels, rows = _levels(levels, types), _exported_rows(result, horizons)
+    """`arguments` are those of `HubverseOptions.of`."""
+    options = HubverseOptions.of(*arguments)
+    if hub is not None:
+        return submission(result, read_hub(hub), options).table
+    types, levels = options.output_types, options.levels or HUB_LEVELS
+    rows = exported_rows(result, options.horizons)
     draws = result._latest(len(rows))
     origin = last_report_day(result.triangle)
-    if origin_date is not None:
-        origin = check_date("origin_date", origin_date)
+    if options.origin_date is not None:
+        origin = check_date("origin_date", options.origin_date)
     ends = last_days(result)[rows, None]
-    steps = steps_since(int(ends[0, 0]) + 1, np.append(ends, origin), result.step)
+    horizons = steps_from_origin(result, origin)[rows, None] - (options.horizon_offset or 0)
 
     tables = []
     for each in types:
-        ids, values = _output(draws, each, levels)
+        ids, values = ids_and_values(draws, each, levels)
         if "sample" in types and "quantile" in types:
             # A column has one type, and sample 1 must not read 1.0.
             ids = np.array([None if np.isnan(one) else f"{one:.15g}" for one in ids], object)
         columns = {
             # Hubs want dates, which Parquet keeps apart from timestamps.
             "origin_date": np.array(origin, "M8[D]").astype(object),
-            "horizon": (steps[:-1] - steps[-1])[:, None],
+            "horizon": horizons,
             "target_end_date": ends.astype("M8[D]").astype(object),
-            **dict(zip(_OUTPUT_COLUMNS, (each, ids, values), strict=True)),
+            **dict(zip(OUTPUT_COLUMNS, (each, ids, values), strict=True)),
         }
         tables.append(_long(result, columns, values.shape))
-    table = _without_failures(result, pd.concat(tables, ignore_index=True), "value")
+    table = without_failures(result, pd.concat(tables, ignore_index=True), "value")
     if "sample" in types and "quantile" not in types:
         table["output_type_id"] = table["output_type_id"].astype("Int64")
-    return _name_tasks(table, tasks or {}, rename or {})
+    return _name_tasks(table, options.tasks, options.rename)
 
 
 def dataset(result: Nowcast) -> xarray.Dataset:
@@ -124,58 +126,20 @@ def dataset(result: Nowcast) -> xarray.Dataset:
     return data.squeeze("group") if groups.columns.empty else data
 
 
-def _exported_rows(result: Nowcast, horizons: int | None) -> NDArray[np.intp]:
-    """By default the dates that are still open. Forecasts are always among them."""
-    dates = len(result.reference_dates)
-    if horizons is None:
-        return np.arange(dates - max(result._recent.shape[1], 1), dates)
-    first = last_past_row(result) + 1 - check_whole("horizons", horizons, 1)
-    return np.arange(max(first, 0), dates)
-
-
-def _levels(levels: Sequence[float] | None, types: Sequence[str]) -> list[float]:
-    if levels is not None and "quantile" not in types:
-        raise ValueError('levels are for output_type="quantile"; leave them out.')
-    return sorted(set(check_levels(HUB_LEVELS if levels is None else levels)))
-
-
-def _output(
-    draws: NDArray[np.float64], output_type: str, levels: Sequence[float]
-) -> tuple[NDArray[Any], NDArray[np.float64]]:
-    """The ids, and the values by group, date and id."""
-    if output_type == "quantile":
-        return np.array(levels), count_quantiles(draws, levels)
-    if output_type == "sample":
-        return np.arange(1, draws.shape[2] + 1), draws
-    if output_type == "mean":
-        return np.array([np.nan]), draws.mean(axis=2, keepdims=True)
-    return np.array([np.nan]), count_quantiles(draws, [0.5])
-
-
 def _long(result: Nowcast, columns: Mapping[str, Any], shape: tuple[int, ...]) -> pd.DataFrame:
     flat = {name: np.broadcast_to(values, shape).ravel() for name, values in columns.items()}
     return with_groups(result.groups, pd.DataFrame(flat))
 
 
-def _without_failures(result: Nowcast, table: pd.DataFrame, value: str) -> pd.DataFrame:
-    """Hubs refuse a file with missing values."""
-    if result.failures:
-        warn(
-            "fits-failed",
-            "Rows that depend on a failed fit are left out: see the result's `failures`.",
-        )
-    return table.dropna(subset=value, ignore_index=True)
-
-
 def _name_tasks(
     table: pd.DataFrame, tasks: Mapping[str, object], rename: Mapping[str, str | None]
 ) -> pd.DataFrame:
-    own = list(table.columns.drop(_OUTPUT_COLUMNS))
+    own = list(table.columns.drop(OUTPUT_COLUMNS))
     for name in rename:
         check_choice("A key of rename", name, own)
     kept = [name for name in own if rename.get(name, name) is not None]
     names = [rename.get(name, name) for name in kept]
-    every = [*names, *tasks, *_OUTPUT_COLUMNS]
+    every = [*names, *tasks, *OUTPUT_COLUMNS]
     if twice := [name for name in every if every.count(name) > 1]:
         raise ValueError(f"Two columns would be called {twice[0]!r}. Change rename or tasks.")
     dates = {"horizon", "target_end_date"}
@@ -183,7 +147,7 @@ def _name_tasks(
     if varying or dates.isdisjoint(kept):
         needed = repr(varying[0]) if varying else "both 'horizon' and 'target_end_date'"
         raise ValueError(f"rename drops {needed}, so that rows could not be told apart.")
-    named = table[[*kept, *_OUTPUT_COLUMNS]].set_axis([*names, *_OUTPUT_COLUMNS], axis=1)
+    named = table[[*kept, *OUTPUT_COLUMNS]].set_axis([*names, *OUTPUT_COLUMNS], axis=1)
     for place, (name, value) in enumerate(tasks.items(), len(kept)):
         named.insert(place, name, value)  # type: ignore[arg-type]
     return named

@@ -154,6 +154,8 @@ class Nowcast(Divisible):
         origin_date: object = None,
         tasks: Mapping[str, object] | None = None,
         rename: Mapping[str, str | None] | None = None,
+        hub: str | PathLike[str] | None = None,
+        horizon_offset: int | None = None,
     ) -> pd.DataFrame:
         """Hubverse model output, by group, `origin_date`, `horizon` and `target_end_date`.
 
@@ -163,10 +165,16 @@ class Nowcast(Divisible):
             origin_date: The submission date, by default now. Horizons before it are negative.
             tasks: Further columns and their values, such as `{"target": "inc hosp"}`.
             rename: The hub's names for the task columns; None drops one.
+            hub: A hub's `tasks.json`, or its folder. The table then has that hub's columns, types,
+                quantile levels and horizons. A value that the hub does not allow is an error.
+            horizon_offset: The step that is horizon 0, counted from the step that holds the origin
+                date. It is -2 if the hub's horizon 0 is two weeks before the origin's week.
         """
         from .._output.exports import hubverse_table
 
-        return hubverse_table(self, output_type, levels, horizons, origin_date, tasks, rename)
+        return hubverse_table(
+            self, hub, output_type, levels, horizons, origin_date, tasks, rename, horizon_offset
+        )
 
     def to_xarray(self) -> xarray.Dataset:
         """`predicted` by group, reference date and draw, and `reported`."""
