@@ -148,3 +148,26 @@ def test_pictures_the_report_and_the_command_show_true_values(tmp_path, capsys):
     assert f"{median:.5f}" in capsys.readouterr().out
     assert not exit_code(*command, "--check-dates=3", "-o", page := tmp_path / "page.html")
     assert f"{100 * median:.3f}%" in page.read_text(encoding="utf-8")
+
+
+def test_the_report_takes_no_absent_value_for_zero_or_for_a_small_one(tmp_path):
+    table = snapshots(level=40)
+    absent = (table["area"] == "b") & table["date"].isin(WEEKS[[-3, -2, -1]])
+    triangle = read(table[~absent]).mask(reference_dates=WEEKS[-3:-1], groups=["a"])
+    result = belated.nowcast(triangle, draws=100, seed=1)
+    result.report(tmp_path / "page.html", check_dates=0, threshold=30)
+    page = (tmp_path / "page.html").read_text(encoding="utf-8")
+    assert '<th scope="row">b</th><td>–</td>' in page
+    assert "no value has been published so far" in page
+    assert "not estimated for 1 group: too many recent dates are masked or blank" in page
+    assert "The latest bars may change" in page
+    assert "The threshold is 30.0%." in page
+
+
+def test_a_warning_quotes_the_values_and_not_the_counts_that_stand_for_them():
+    table = snapshots().query("area == 'a'")
+    table.loc[table["as_of"] == table["date"], "percent"] /= 10
+    table.loc[table.index[-1], "percent"] = 2
+    result = run(table)
+    (message,) = result.notices.query("code == 'far-above-reports'")["message"]
+    assert f"for any date ({table['percent'].max():.2f})" in message

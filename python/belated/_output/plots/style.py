@@ -110,12 +110,16 @@ def count_axis(ax: Axes, label: str, top: float) -> None:
     rule(ax)
 
 
+def value_formatter(*, percent: bool) -> Formatter:
+    scale, sign = (100, "%") if percent else (1, "")
+    return FuncFormatter(lambda value, _: f"{scale * value:,.10g}{sign}")
+
+
 def value_axis(ax: Axes, label: str, top: float, *, percent: bool) -> None:
     """For values that are not whole."""
     ax.set_ylim(0, (top or 1) * 1.06)
     ax.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-    scale, sign = (100, "%") if percent else (1, "")
-    ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{scale * value:,.10g}{sign}"))
+    ax.yaxis.set_major_formatter(value_formatter(percent=percent))
     ax.set_ylabel(textwrap.fill(printable(label), _LONGEST_AXIS_LINE), **LITERAL)
     rule(ax)
 

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from ..._base.text import percent
+from ..._base.text import counted, percent
 from ..._data.steps import Step
 from ..._results.indicators.trend import CATEGORIES, NOT_ESTIMATED
 from . import style
@@ -35,7 +35,8 @@ def named_trends(trends: pd.DataFrame, groups: pd.DataFrame) -> pd.DataFrame:
 def plot_trends(table: pd.DataFrame, step: Step, level: float, ax: Any) -> Any:
     """`table` has the columns of `trend()`, and each group's `name`."""
     ranked = table[table["category"] != NOT_ESTIMATED]
-    notes = [f"{len(table) - len(ranked):,} not estimated"] if len(ranked) < len(table) else []
+    lacking = len(table) - len(ranked)
+    notes = [f"{counted(lacking, 'group')} not estimated"] if lacking else []
     if len(ranked) > _MOST_ROWS:
         # By the estimate alone, both ends would be filled by the smallest and noisiest groups.
         rising = ranked.nlargest(_ROWS_AT_EACH_END, "lower")

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import PowerNorm
-from matplotlib.ticker import MaxNLocator, StrMethodFormatter
+from matplotlib.ticker import MaxNLocator
 
 from ..._base.arguments import check_choice
 from ..._data.groups import Groups
@@ -71,7 +71,7 @@ def _shade(
     norm = PowerNorm(0.5, 0, counts.max() if counts.max() > 0 else 1)
     scale = style.shade_cells(panel, edges, counts.clip(0), parts, norm, triangle.step)
     scale.locator = MaxNLocator(4, integer=quantity.is_count, steps=[1, 2, 5, 10])
-    scale.formatter = StrMethodFormatter("{x:,.10g}")
+    scale.formatter = style.value_formatter(percent=quantity.is_share)
     scale.set_label(quantity.name)
     date, delay = np.nonzero(counts < 0)
     if len(date):

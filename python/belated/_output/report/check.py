@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -106,6 +106,7 @@ def _past_dates(triangle: Triangle, count: int, rolling: int) -> pd.DatetimeInde
 def _verdict(
     past: Backtest, triangle: Triangle, rolling: int, scope: list[str], noun: str
 ) -> Check:
+    past = replace(past, _quantity=replace(past._quantity, noun=noun))
     table, scores, step = past.table, past.scores().iloc[0], triangle.step
     uncorrected = (table["observed"] - table["reported"]).abs().mean()
     word = past._quantity.value_word
@@ -113,6 +114,7 @@ def _verdict(
     missed = f"{scores['absolute_error']:,.1f} {noun}", f"{uncorrected:,.1f}"
     if not past._quantity.is_count:
         missed = past._quantity.text(scores["absolute_error"]), past._quantity.text(uncorrected)
+        missed = missed[0].replace("%", " percentage points"), missed[1].removesuffix("%")
     horizons = int(table["horizon"].max()) + 1
     sentences = [
         f"The model was run again as of {counted(table['now'].nunique(), 'earlier date')}, from "

@@ -6,17 +6,20 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._base.arguments import keep_whole
 from ..._base.errors import BelatedWarning
 from ..._base.quantiles import limits
 from ..._base.text import group_name
+from ..._data.cells import Cell
 from ..._data.groups import group_keys
 from ..._data.steps import Step, to_date
 from ..._results.indicators.generation_time import GenerationTime
-from ..._results.indicators.series import NO_ESTIMATE, Evidence, lacks_single_steps
+from ..._results.indicators.series import FEWEST_CASES, NO_ESTIMATE, Evidence, lacks_single_steps
 from ..._results.indicators.thresholds import Threshold, chances_above, levels_of
 from ..._results.indicators.trend import CUTOFFS, table_of, usual_window
+from ..._results.lookup import rows_among
 from ..._results.nowcast import Nowcast
 from ..._results.quantity import Quantity
 from ..._results.text import last_days, last_past_row, summed_steps, weeks_are_labels
@@ -62,6 +65,8 @@ class Latest:
     reproduction: Any
     """Its last row of `reproduction_number()`, if that was asked for."""
     above: list[Exceedance]
+    no_trend: str
+    """Why it lacks a trend, if it does and its fit did not fail."""
 
 
 @dataclass(frozen=True)
@@ -76,8 +81,8 @@ class Headline:
     """The period of the result's last value, to which thresholds apply."""
     window: int
     reproduction_window: int
-    no_trend: str
-    """Why a group that did not fail may lack one."""
+    revised: bool
+    """The data are published rates or shares, which may be revised either way."""
 
     def joined(self, others: Sequence["Headline"]) -> "Headline":
         return replace(self, groups=[group for each in (self, *others) for group in each.groups])
@@ -91,31 +96,29 @@ def headline(result: Nowcast, asked: Questions) -> Headline:
     rows = min(7, stop) if result.step == "day" and steps == 1 and adds_up else 1
     with warnings.catch_warnings(action="ignore", category=BelatedWarning):
         period = result._between(stop - rows, stop).rolling(rows)
-    figures = np.column_stack([period.reported, limits(period._latest(1)[:, 0], asked.level)])
+    reported = period.reported if adds_up else published(period)
+    figures = np.column_stack([reported, limits(period._latest(1)[:, 0], asked.level)])
 
     keys = group_keys(result.groups)
     window = asked.window or usual_window(result.step)
     # R_t compares its window with the counts before, so this one rests on the trend's own dates.
     reproduction_window = max(window // 14, 1) * 7 if result.step == "day" else window - 1
+    sizes = result._sizes(max(stop - window, 0))
     if lacks_single_steps(result):
         trends = table_of(result.groups, np.array([NO_ESTIMATE] * len(keys)), CUTOFFS)
-        no_trend = "this stored result holds only trailing sums"
+        no_trend = ["this stored result holds only trailing sums"] * len(keys)
     else:
         trends = result.trend(asked.window, asked.level, cutoffs=asked.cutoffs)
-        short = len(Evidence.behind(result).dates) < window
-        no_trend = (
-            "the data are too short"
-            if short
-            else f"the {'counts' if adds_up else 'values'} are too small"
-        )
+        no_trend = _why_no_trend(Evidence.behind(result), window, sizes)
     groups = zip(
         ["" if key is None else group_name(key) for key in keys],
-        result._sizes(max(stop - window, 0)).tolist(),
+        sizes.tolist(),
         map(result._has_failed, keys),
         *figures.T.tolist(),
         trends.iloc[:, -6:].itertuples(index=False),
         _reproduction(result, asked, reproduction_window),
         _exceedances(result, asked.threshold, stop - 1),
+        no_trend,
         strict=True,
     )
     return Headline(
@@ -127,8 +130,28 @@ def headline(result: Nowcast, asked: Questions) -> Headline:
         last_date=_period(result, steps, stop - 1),
         window=window,
         reproduction_window=reproduction_window,
-        no_trend=no_trend,
+        revised=not adds_up,
     )
+
+
+def published(result: Nowcast) -> NDArray[Any]:
+    """As `reported`, but NaN where a rate or a share is 0 only because none has come."""
+    triangle = result.triangle
+    if triangle._measure is None or result.step != triangle.step:
+        return result.reported
+    rows = rows_among(result.groups, triangle.groups[result.groups.columns])
+    dates = triangle.reference_dates.get_indexer(result.reference_dates)
+    seen = (triangle._cells[np.ix_(rows, dates)] == Cell.OBSERVED.value).any(axis=2)
+    return np.where(seen | (result.reported != 0), result.reported, np.nan)
+
+
+def _why_no_trend(evidence: Evidence, window: int, sizes: NDArray[Any]) -> list[str]:
+    if len(evidence.dates) < window:
+        return ["the data are too short"] * len(sizes)
+    counts = evidence.counts.triangle._measure is None
+    gaps = evidence.masked(window).any(axis=1) & (sizes >= FEWEST_CASES if counts else True)
+    small = f"the {'counts' if counts else 'values'} are too small"
+    return ["too many recent dates are masked or blank" if each else small for each in gaps]
 
 
 def long_date(date: Any) -> str:

@@ -24,7 +24,7 @@ from ..plots.panels import choose_groups, largest
 from ..plots.trend import plot_trends
 from .check import Check, check_model
 from .figures import Image, image
-from .latest import Headline, Latest, Questions, headline, long_date
+from .latest import Headline, Latest, Questions, headline, long_date, published
 from .settings import settings
 from .words import Words, chance, change
 
@@ -169,7 +169,8 @@ def _panels(result: Nowcast, rows: list[int], options: Options, latest: list[Lat
     past = last_past_row(result) + 1
     first, panels = max(past - _TABLE_DATES, 0), []
     for row, own in zip(rows, latest, strict=True):
-        summary = result._select(slice(row, row + 1)).summary(options.asked.level)
+        group = result._select(slice(row, row + 1))
+        summary = group.summary(options.asked.level).assign(reported=published(group)[0])
         table = summary.iloc[:, len(result.groups.columns) :]
         figure = image(
             _about(keys[row], f"{result._quantity.name} by date, as reported and as estimated"),
@@ -205,13 +206,14 @@ def _check_images(check: Check) -> list[Image]:
         return []
     names = list(past._group_columns)
     keys = group_keys(past.table[names].drop_duplicates()) if names else [None]
-    about = "Each past nowcast of its latest date, beside the final count"
+    final = f"the final {past._quantity.value_word}"
+    about = f"Each past nowcast of its latest date, beside {final}"
     return [
         *(
             image(_about(key, about), past.plot, kind="nowcasts", groups=_only(key))
             for key in keys[:_MOST_FIGURES]
         ),
-        image("How often the intervals held the final count", past.plot, kind="coverage"),
+        image(f"How often the intervals held {final}", past.plot, kind="coverage"),
     ]
 
 

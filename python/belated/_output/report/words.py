@@ -24,8 +24,12 @@ class Words:
         ]
         said = [f"{self._over_window()}, {self._subject()} is {_listed(found)}."] if found else []
         failed = sum(group.failed for group in groups)
-        if lacking := categories[NOT_ESTIMATED] - failed:
-            reason = self.headline.no_trend
+        reasons = Counter(
+            group.no_trend
+            for group in groups
+            if group.trend.category == NOT_ESTIMATED and not group.failed
+        )
+        for reason, lacking in reasons.items():
             said.append(f"The trend is not estimated for {counted(lacking, 'group')}: {reason}.")
         if failed:
             said.append(f"There is no estimate for {counted(failed, 'group')}, as a fit failed.")
@@ -53,6 +57,11 @@ class Words:
                 f"“Above” is the chance that the final {headline.quantity.value_word} for "
                 f"{headline.last_date} is above the threshold."
             )
+            for level in zip(*(group.above for group in headline.groups), strict=True):
+                if all(each.threshold == level[0].threshold for each in level):
+                    name = _threshold_name(level[0])
+                    value = headline.quantity.with_unit(level[0].threshold)
+                    said.append(f"{name[0].upper()}{name[1:]} is {value}.")
         if headline.asked.generation_time is not None:
             said.append(f"The reproduction number {self._reproduction_dating()}")
         return said
@@ -75,7 +84,7 @@ class Words:
     def _trend(self, latest: Latest) -> list[str]:
         trend, step = latest.trend, self.headline.step
         if trend.category == NOT_ESTIMATED:
-            reason = "a fit failed" if latest.failed else self.headline.no_trend
+            reason = "a fit failed" if latest.failed else latest.no_trend
             return [f"The trend is not estimated: {reason}."]
         said = [
             f"{self._over_window()}, {self._subject()} is {trend.category}: the chance of growth "
@@ -93,7 +102,9 @@ class Words:
     def _estimate(self, latest: Latest) -> list[str]:
         quantity, period = self.headline.quantity, self.headline.period
         if math.isnan(latest.reported):
-            said = [f"For {period}, the denominator has no reports so far."]
+            revised = self.headline.revised
+            lack = "no value has been published" if revised else "the denominator has no reports"
+            said = [f"For {period}, {lack} so far."]
         elif quantity.is_count and latest.reported != 1:
             cases = f"{quantity.text(latest.reported)} {quantity.noun}"
             said = [f"For {period}, {cases} have been reported so far."]

@@ -77,7 +77,7 @@ class Evidence:
         Warns of faults in the latest `used` dates, on which an estimate rests.
         """
         drawn = min(self.share.open_dates() if self.share else self.counts._recent.shape[1], span)
-        usable = ~self._masked(span)
+        usable = ~self.masked(span)
         if self.share is None:
             known = self.counts.reported[:, -span:]
             recent = self.counts._recent[:, self.counts._recent.shape[1] - drawn :]
@@ -118,7 +118,7 @@ class Evidence:
                 max(float(variances[row]), _LEAST_SAMPLING_VARIANCE),
             )
 
-    def _masked(self, span: int) -> NDArray[np.bool_]:
+    def masked(self, span: int) -> NDArray[np.bool_]:
         """Group x date: all that was reported of the date is faulty or unknown."""
         triangle, masked = self.counts.triangle, np.zeros((len(self.groups), span), bool)
         cells = triangle._distinct_cells()
