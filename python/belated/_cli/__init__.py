@@ -41,8 +41,6 @@ def belated() -> None:
 
 
 for _command in belated.commands.values():
-    # The hazard model's many flags would otherwise push the everyday ones down the help.
-    _command.params.sort(key=lambda option: str(option.name).startswith("hazard_"))
     for _parameter in _command.params:
         if _parameter.name == "files":
             _parameter.callback = expand_patterns

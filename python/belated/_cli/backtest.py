@@ -11,6 +11,7 @@ import belated
 from .models import model_options, sampling_options
 from .output import Output, output_options
 from .reading import reading_options
+from .sections import Sectioned
 
 if TYPE_CHECKING:
     from .._models.base import Model
@@ -20,22 +21,37 @@ _COUNT = click.IntRange(1)
 _BRIEF_OMITS = ["dispersion", "overprediction", "underprediction", "coverage_90"]
 
 
-@click.command()
+@click.command(cls=Sectioned)
 @model_options(several=True)
 @reading_options
 @click.option("--from", "first", type=_DATE, metavar="DATE", help="The first nowcast date.")
 @click.option("--to", "last", type=_DATE, metavar="DATE", help="The last nowcast date.")
-@click.option("--every", type=_COUNT, default=1, metavar="STEPS", help="Between nowcast dates.")
 @click.option(
-    "--horizons", type=_COUNT, metavar="N", help="The latest dates to score. [default: 7]"
+    "--every",
+    type=_COUNT,
+    default=1,
+    metavar="STEPS",
+    help="The steps between nowcast dates. [default: 1]",
 )
-@click.option("--rolling", type=_COUNT, default=1, metavar="STEPS", help="Score trailing sums.")
+@click.option(
+    "--horizons",
+    type=_COUNT,
+    metavar="N",
+    help="How many of each nowcast's latest dates to score. [default: 7]",
+)
+@click.option(
+    "--rolling",
+    type=_COUNT,
+    default=1,
+    metavar="STEPS",
+    help="Score rolling sums over this many steps.",
+)
 @click.option("--total", is_flag=True, help="Score the sum over the groups.")
 @click.option(
     "--split",
     type=click.Choice(["horizon", "group", "now"]),
     multiple=True,
-    help="Give the scores for each of these.",
+    help="Give separate scores for each horizon, group or nowcast date.",
 )
 @sampling_options
 @output_options("scores", "coverage", "pit", "nowcasts")
@@ -51,8 +67,8 @@ def backtest(
 ) -> None:
     """Score models on past dates of FILE.
 
-    By default, those are the last 30 whose truth is complete. With --forecast, --split horizon
-    also gives the forecasts' scores, at negative horizons.
+    By default, it uses the last 30 dates whose final counts are known. With --forecast,
+    --split horizon also gives the scores of the forecasts, at negative horizons.
 
     \b
     Examples:

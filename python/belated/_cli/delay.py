@@ -18,12 +18,17 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--delay-mean": {
         "type": number_list,
         "metavar": "DAYS[,SE]",
-        "help": "Or its mean, and that mean's standard error.",
+        "help": "The mean delay, if known from elsewhere, and its standard error.",
     },
-    "--delay-sd": {"type": number_list, "metavar": "DAYS[,SE]", "help": "Its SD, likewise."},
+    "--delay-sd": {
+        "type": number_list,
+        "metavar": "DAYS[,SE]",
+        "help": "The SD of that delay, and its standard error.",
+    },
     "--delay-from": {
         "metavar": "FILE",
-        "help": "Or data with report dates to learn it from, read with --max-delay and --step.",
+        "help": "Learn the delay from this other file, which has report dates. It is read with "
+        "--max-delay, --step and --now.",
     },
 }
 

@@ -17,7 +17,9 @@ _SHOWN_DATES = 10
 
 @click.command()
 @output_option((*PICTURE_SUFFIXES, ".html"), default="belated-demo.png")
-@click.option("--seed", type=click.IntRange(0), default=1, metavar="N", help="Another outbreak.")
+@click.option(
+    "--seed", type=click.IntRange(0), default=1, metavar="N", help="Simulate another outbreak."
+)
 @click.option(
     "--data",
     type=click.Path(dir_okay=False, path_type=Path),

@@ -22,45 +22,53 @@ _USUAL_UNIT = 100_000
 _OPTIONS: dict[str, dict[str, Any]] = {
     "--table": {
         "type": click.Choice(TABLES),
-        "help": "The table to give: estimates by date, trends, reproduction numbers, or chances "
-        "of being above a threshold; or Hazard's own R_t or growth rate. [default: summary]",
+        "help": "The table to give: estimates by date, trends, reproduction numbers, or the "
+        "probability of being above a threshold. hazard-rt and hazard-growth come from the fit "
+        "of --model hazard. [default: summary]",
     },
     "--trend-window": {
         "type": click.IntRange(2),
         "metavar": "STEPS",
-        "help": "The dates that a trend spans. [default: 14 days, or 3 longer steps]",
+        "help": "How many dates a trend covers. [default: 14 days, or 3 longer steps]",
     },
     "--cutoffs": {
         "type": number_list,
         "metavar": "P,P",
-        "help": 'The chances for "likely growing" and "growing". [default: 0.75,0.9]',
+        "help": 'The probabilities of growth above which a trend is "likely growing" and '
+        '"growing". [default: 0.75,0.9]',
     },
     "--generation-mean": {
         "type": number_list,
         "metavar": "DAYS[,SE]",
         "help": "The mean generation time, and its standard error.",
     },
-    "--generation-sd": {"type": number_list, "metavar": "DAYS[,SE]", "help": "Its SD, likewise."},
+    "--generation-sd": {
+        "type": number_list,
+        "metavar": "DAYS[,SE]",
+        "help": "The SD of the generation time, and its standard error.",
+    },
     "--threshold": {
         "metavar": "[NAME=]NUMBER|FILE",
         "multiple": True,
-        "help": "A threshold; repeat for named levels. Or a CSV file of them, by group or date.",
+        "help": "A threshold, or a CSV file of thresholds by group or date. Repeat it for named "
+        "levels, such as high=50.",
     },
     "--population": {
         "metavar": "NUMBER|FILE",
-        "help": "Give rates. A CSV file has the group columns and population.",
+        "help": "Give rates for this population. A CSV file needs the group columns and a column "
+        "named population.",
     },
     "--per": {
         "type": click.FloatRange(0, min_open=True),
         "metavar": "N",
-        "help": f"The people that a rate refers to. [default: {_USUAL_UNIT}]",
+        "help": f"Give rates per this many people. [default: {_USUAL_UNIT}]",
     },
     "--share": {"is_flag": True, "help": "Give each group's share of the total."},
     "--share-of": {
         "metavar": "[COLUMN=]GROUP|FILE",
-        "help": "Give shares of that group, or of another file, read with the same flags.",
+        "help": "Divide by the counts of this group, or of this file, read with the same flags.",
     },
-    "--counted": {"metavar": "NOUN", "help": 'What the counts are, as "admissions".'},
+    "--counted": {"metavar": "NOUN", "help": 'What is counted, such as "admissions".'},
 }
 
 

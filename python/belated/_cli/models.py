@@ -27,17 +27,20 @@ _OPTIONS: dict[str, tuple[str, tuple[str, ...], dict[str, Any]]] = {
     "--holidays": (
         "holidays",
         ("ensemble", "additive", "pspline", "hazard"),
-        {"metavar": "COUNTRY", "help": "Allow for public holidays: NL, DE-BY."},
+        {
+            "metavar": "COUNTRY",
+            "help": "Allow for the public holidays of a country or region: NL, GB-ENG.",
+        },
     ),
     "--window": (
         "window",
         ("additive", "pspline", "hazard"),
-        {"type": int, "metavar": "STEPS", "help": "The latest dates to fit."},
+        {"type": int, "metavar": "STEPS", "help": "How many of the latest dates to fit."},
     ),
     "--forecast": (
         "forecast",
         ("ensemble", "additive", "chainladder", "hazard"),
-        {"type": int, "metavar": "STEPS", "help": "Also estimate dates past now."},
+        {"type": int, "metavar": "STEPS", "help": "Also forecast this many steps past now."},
     ),
     "--prior-delay": (
         "prior_delay",
@@ -45,12 +48,25 @@ _OPTIONS: dict[str, tuple[str, tuple[str, ...], dict[str, Any]]] = {
         {
             "type": number_list,
             "metavar": "MEAN[,TAIL]",
-            "help": "The prior delay of a new outbreak.",
+            "help": "For a new outbreak: the expected mean delay in steps, and the share of cases "
+            "later than --max-delay.",
         },
     ),
-    "--order": ("order", ("pspline",), {"type": int, "help": "Of the penalty over time: 1 or 2."}),
-    "--lambda-time": ("lambda_time", ("pspline",), {"type": float, "help": "Fix the smoothing."}),
-    "--lambda-delay": ("lambda_delay", ("pspline",), {"type": float, "help": "Likewise by delay."}),
+    "--order": (
+        "order",
+        ("pspline",),
+        {"type": int, "help": "The order of the penalty over time: 1 or 2."},
+    ),
+    "--lambda-time": (
+        "lambda_time",
+        ("pspline",),
+        {"type": float, "help": "Fix the smoothing parameter over time."},
+    ),
+    "--lambda-delay": (
+        "lambda_delay",
+        ("pspline",),
+        {"type": float, "help": "Fix the smoothing parameter over delay."},
+    ),
     "--theta": (
         "theta",
         ("pspline",),
@@ -59,7 +75,11 @@ _OPTIONS: dict[str, tuple[str, tuple[str, ...], dict[str, Any]]] = {
     "--break": (
         "breaks",
         ("pspline",),
-        {"multiple": True, "metavar": "DATE", "help": "A date on which the surface may jump."},
+        {
+            "multiple": True,
+            "metavar": "DATE",
+            "help": "A reference date on which the counts may jump.",
+        },
     ),
 }
 
@@ -119,10 +139,21 @@ def _give(
 def sampling_options(command: Command) -> Command:
     """Give a command `draws`, `seed` and `threads`."""
     for option in (
-        click.option("--threads", type=click.IntRange(1), metavar="N", help="[default: one a CPU]"),
-        click.option("--seed", type=click.IntRange(0), metavar="N", help="Fixes the draws."),
         click.option(
-            "--draws", type=click.IntRange(1), metavar="N", default=1000, help="[default: 1000]"
+            "--threads",
+            type=click.IntRange(1),
+            metavar="N",
+            help="How many threads to use. [default: one for each CPU]",
+        ),
+        click.option(
+            "--seed", type=click.IntRange(0), metavar="N", help="Make the result repeatable."
+        ),
+        click.option(
+            "--draws",
+            type=click.IntRange(1),
+            metavar="N",
+            default=1000,
+            help="The number of random draws of the final counts. [default: 1000]",
         ),
     ):
         command = option(command)

@@ -19,6 +19,7 @@ from .indicators import FIT_TABLES, Indicators, indicator_options
 from .models import model_options, sampling_options
 from .output import SHARE, Output, output_options, refuse_unused
 from .reading import read_triangle, reading_options, take_stated
+from .sections import Sectioned
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,7 +33,7 @@ _DATA_PLOTS = ("trapezoid", "cases")
 _FIT_PLOTS = ("delays", "weekdays", "growth", "rt", "weights")
 
 
-@click.command()
+@click.command(cls=Sectioned)
 @model_options(several=False)
 @reading_options
 @sampling_options
@@ -41,20 +42,27 @@ _FIT_PLOTS = ("delays", "weekdays", "growth", "rt", "weights")
     type=SHARE,
     default=0.9,
     metavar="SHARE",
-    help="The intervals' probability. [default: 0.9]",
+    help="The probability that the intervals cover. [default: 0.9]",
 )
-@click.option("--rolling", type=click.IntRange(1), metavar="STEPS", help="Give trailing sums.")
+@click.option(
+    "--rolling",
+    type=click.IntRange(1),
+    metavar="STEPS",
+    help="Give rolling sums over this many steps.",
+)
 @click.option("--total", is_flag=True, help="Give the sum over the groups.")
 @indicator_options
 @hub_options
 @output_options("nowcast", "trend", *_DATA_PLOTS, *_FIT_PLOTS, page=True)
-@click.option("--hindsight", is_flag=True, help="With --now, also draw what was reported later.")
-@click.option("--title", metavar="TEXT", help="That of the HTML report.")
+@click.option(
+    "--hindsight", is_flag=True, help="With --now, also draw the counts that were reported later."
+)
+@click.option("--title", metavar="TEXT", help="The title of the HTML report.")
 @click.option(
     "--check-dates",
     type=click.IntRange(0),
     metavar="N",
-    help="The past dates on which the report tries the model. [default: up to 20]",
+    help="On how many past dates the report tests the model. [default: up to 20]",
 )
 def nowcast(
     triangle: belated.Triangle,

@@ -80,7 +80,7 @@ def output_option(
     suffixes: Sequence[str],
     default: str | None = None,
     flags: Sequence[str] = ("-o", "--output"),
-    what: str = "A file to write",
+    what: str = "Write the result to this file",
 ) -> Callable[[Command], Command]:
     """Give a command `output`. A path that cannot work is refused before any fitting."""
 
@@ -113,10 +113,12 @@ def output_options(*kinds: str, page: bool = False) -> Callable[[Command], Comma
         )
         @output_option((*([".html"] if page else []), *TABLE_SUFFIXES, *PICTURE_SUFFIXES))
         @click.option(
-            "--plot", type=click.Choice(kinds), help=f"What a picture shows. [default: {kinds[0]}]"
+            "--plot",
+            type=click.Choice(kinds),
+            help=f"What the picture of -o shows. [default: {kinds[0]}]",
         )
-        @output_option(TABLE_SUFFIXES, flags=["--notices"], what="A table of all warnings to write")
-        @click.option("--strict", is_flag=True, help=f"Exit with {_WARNED} if there was a warning.")
+        @output_option(TABLE_SUFFIXES, flags=["--notices"], what="Write all warnings to this file")
+        @click.option("--strict", is_flag=True, help=f"Exit with status {_WARNED} after a warning.")
         @wraps(command)
         def with_output(
             *,

@@ -11,36 +11,64 @@ import belated
 from .output import SHARE, Output, output_options, refuse_unused
 from .reading import reading_flags, take_stated
 from .season_input import READING, as_reported, read_nowcast
+from .sections import Sectioned
 
 
-@click.command(context_settings={"show_default": True})
+@click.command(cls=Sectioned, context_settings={"show_default": True})
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
 @click.option(
-    "--time", "--reference", metavar="COLUMN", help="The dates, or numbers such as weeks."
+    "--time",
+    "--reference",
+    metavar="COLUMN",
+    help="The column of dates, or of numbers such as weeks.",
 )
 @reading_flags(*READING)
-@click.option("--exposure", metavar="COLUMN", help="The population or tests behind each count.")
-@click.option("--zeros", is_flag=True, help="A time without a row had no cases; else it is a gap.")
-@click.option("--nowcast", is_flag=True, help="Allow for late reports, and ask if it has peaked.")
-@click.option("--period", metavar="LENGTH", help='Fold the times on a cycle: a number, or "year".')
-@click.option("--start", metavar="TIME", help="Where the season starts.")
-@click.option("--end", metavar="TIME", help="Where it ends.")
+@click.option(
+    "--exposure", metavar="COLUMN", help="The column of denominators: population or tests."
+)
+@click.option("--zeros", is_flag=True, help="Take a time with no row as zero cases, not as a gap.")
+@click.option(
+    "--nowcast", is_flag=True, help="Allow for late reports, and say if the wave has peaked."
+)
+@click.option(
+    "--period",
+    metavar="LENGTH",
+    help='Fit one curve that repeats with this period: a number, or "year".',
+)
+@click.option("--start", metavar="TIME", help="The time at which the season starts.")
+@click.option("--end", metavar="TIME", help="The time at which the season ends.")
 @click.option("--split", is_flag=True, help="Cut the series at its troughs, into seasons.")
 @click.option("--basis-size", type=int, help="The number of B-splines.")
-@click.option("--degree", default=3, help="That of the splines.")
-@click.option("--penalty-order", type=int, help="That of the differences: 2, or 3 for --nowcast.")
-@click.option("--smoothing", default="reml", metavar="HOW", help="reml, ubre or a fixed weight.")
+@click.option("--degree", default=3, help="The degree of the splines.")
 @click.option(
-    "--family", type=click.Choice(["negative_binomial", "poisson"]), default="negative_binomial"
+    "--penalty-order",
+    type=int,
+    help="The order of the difference penalty. [default: 2, or 3 with --nowcast]",
 )
-@click.option("--theta", type=float, help="Fixes the negative binomial's dispersion.")
+@click.option(
+    "--smoothing",
+    default="reml",
+    metavar="HOW",
+    help="How to choose the smoothness: reml, ubre, or a number for the penalty's weight.",
+)
+@click.option(
+    "--family",
+    type=click.Choice(["negative_binomial", "poisson"]),
+    default="negative_binomial",
+    help="The distribution of the counts.",
+)
+@click.option("--theta", type=float, help="Fix the negative binomial size. [default: estimated]")
 @click.option("--weekday/--no-weekday", default=None, help="Allow for the day of the week.")
-@click.option("--onset", type=SHARE, default=0.025, help="The share of the cases before onset.")
-@click.option("--offset", type=SHARE, default=0.975, help="The share before offset.")
+@click.option(
+    "--onset", type=SHARE, default=0.025, help="The share of the season's cases before onset."
+)
+@click.option(
+    "--offset", type=SHARE, default=0.975, help="The share of the season's cases before offset."
+)
 @click.option(
     "--above",
     metavar="LEVEL",
-    help='Time onset and offset by a level instead: cases a step, or "baseline".',
+    help='Define onset and offset as when the curve crosses this many cases a step, or "baseline".',
 )
 @click.option(
     "--window",
@@ -48,17 +76,21 @@ from .season_input import READING, as_reported, read_nowcast
     nargs=2,
     multiple=True,
     metavar="START END",
-    help="Add its share of the cases. Further windows are compared with the first.",
+    help="Give the share of cases in this period. Further periods are compared with the first.",
 )
-@click.option("--best-start", metavar="LENGTH", help="Add the best start for a window this long.")
+@click.option(
+    "--best-start",
+    metavar="LENGTH",
+    help="Give the start at which a period of this length covers the most cases.",
+)
 @click.option(
     "--curve",
     type=click.Choice(["counts", "cumulative", "relative"]),
     help="Give this curve and its band, instead of the outcomes.",
 )
-@click.option("--level", type=SHARE, default=0.95, help="That of the intervals.")
+@click.option("--level", type=SHARE, default=0.95, help="The probability that the intervals cover.")
 @click.option("--draws", default=5000, help="The number of sampled curves.")
-@click.option("--seed", type=int, help="Makes the result repeatable.")
+@click.option("--seed", type=int, help="Make the result repeatable.")
 @click.option("--threads", type=int, help="How many groups to fit at once.")
 @output_options("curve", "cumulative", "draws", "outcomes", "seasons")
 def season(

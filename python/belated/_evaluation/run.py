@@ -118,13 +118,14 @@ def backtest(
         name, now, reason = failures[0]
         warn(
             "fits-failed",
-            f"{len(failures)} nowcasts failed, and no model is scored on them: see `failures`. "
-            f"The first was {name} on {now.date()}: {reason}",
+            f"{counted(len(failures), 'nowcast')} failed, and no model is scored on them: see "
+            f"`failures` (--notices). The first was {name} on {now.date()}: {reason}",
         )
     if messages:
         warn(
             "more-warnings",
-            f"The nowcasts gave {len(messages)} warnings: see `warnings`. The first: {messages[0]}",
+            f"The past nowcasts gave {counted(len(messages), 'warning')}: see `notices` "
+            f"(--notices). The first: {messages[0]}",
         )
     table = _tabulate(scored, groups)
     ahead = table["horizon"] < 0
