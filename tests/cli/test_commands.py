@@ -35,6 +35,15 @@ def run(tmp_path, monkeypatch, capsys):
     return run
 
 
+@pytest.mark.usefixtures("run")
+def test_a_table_loads_no_heavy_library():
+    command = [sys.executable, "-X", "importtime", "-m", "belated", "nowcast", "cases.csv"]
+    done = subprocess.run(command, capture_output=True, check=True)
+    loaded = set(re.findall(rb"\| +(\w+)", done.stderr))
+    assert b"pandas" in loaded
+    assert not loaded & {b"scipy", b"formulaic", b"matplotlib", b"holidays", b"jinja2", b"rich"}
+
+
 def test_csv_goes_to_standard_output_and_notices_do_not(run):
     done = run(f"{NOWCAST} --seed 1 --by group --rolling 7 --level 0.8 --format csv")
     table = pd.read_csv(io.StringIO(done.out), parse_dates=["reference_date"])

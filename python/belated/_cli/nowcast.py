@@ -97,8 +97,8 @@ def nowcast(
     refuse_unused(page, "-o report.html", title=title, check_dates=check_dates)
     shows_counts = output.is_picture and output.kind in (None, "nowcast", *_DATA_PLOTS)
     refuse_unused(page or shows_counts, "a report or a picture of counts", hindsight=hindsight)
-    (model,) = models.values()
-    _check_flags(indicators, output, model)
+    ((name, model),) = models.items()
+    _check_flags(indicators, output, name)
     if hub is not None:
         hub.check(output)
     if indicators.table in FIT_TABLES:
@@ -129,7 +129,8 @@ def nowcast(
     output.finish(table, _brief(job, table) if printed else table, result)
 
 
-def _check_flags(wanted: Indicators, output: Output, model: Model) -> None:
+def _check_flags(wanted: Indicators, output: Output, model: str) -> None:
+    """`model` is a name, as the class Hazard takes long to import."""
     page = output.suffix == ".html"
     if wanted.table in ("rt", "hazard-rt") and wanted.generation_time is None:
         raise click.UsageError(
@@ -146,9 +147,7 @@ def _check_flags(wanted: Indicators, output: Output, model: Model) -> None:
     )
     by_moments = isinstance(wanted.generation_time, dict)
     refuse_unused(
-        page
-        or wanted.table in ("rt", *FIT_TABLES)
-        or (not by_moments and isinstance(model, belated.Hazard)),
+        page or wanted.table in ("rt", *FIT_TABLES) or (not by_moments and model == "hazard"),
         "--table rt or a report" + ("" if by_moments else ", or else needs --model hazard"),
         **{"generation_mean" if by_moments else "generation_time": wanted.generation_time},
     )
