@@ -113,6 +113,21 @@ def test_a_daily_hub_with_named_rounds_and_no_target_date(result, tmp_path):
     assert list(medians["value"]) == list(result.summary().groupby("group").tail(2)["median"])
 
 
+def test_a_task_of_forecasts_is_answered_only_by_a_forecast(weekly, tmp_path):
+    path = write_hub(tmp_path, hub_round(model_task(horizon=[0]), model_task(horizon=[1, 2])))
+    assert weeks(weekly.to_hubverse(hub=path)) == {0: "2024-02-17"}
+    ahead = weekly_nowcast(forecast=1).to_hubverse(hub=path)
+    assert weeks(ahead) == {0: "2024-02-17", 1: "2024-02-24"}
+
+
+def test_a_hub_may_have_only_columns_of_time(weekly, result, hub):
+    path = hub(target=None, location=None, horizon=None)
+    table = weekly.total().to_hubverse(hub=path, horizons=1)
+    assert list(table["target_end_date"]) == [date(2024, 2, 17)] * 3
+    with pytest.raises(ValueError, match="by week, but the nowcast is by day"):
+        result.total().to_hubverse(hub=path, origin_date="2024-02-17")
+
+
 def test_groups_find_their_columns_and_their_model_tasks(tmp_path):
     cases = outbreak(["admissions 65+", "admissions 0-64", "deaths 65+"])
     cases[["what", "age"]] = cases["group"].str.split(expand=True)

@@ -23,6 +23,10 @@ USUAL_NAMES = {
 _OFFSET = "horizon_offset= (--horizon-offset)"
 
 
+class NoDatesError(ValueError):
+    """A task takes none of the nowcast's dates."""
+
+
 @dataclass(frozen=True)
 class Calendar:
     """One round of a hub. A column's name is None if the round has no such column."""
@@ -116,7 +120,7 @@ def dates_taken(
     allowed = task.allowed(name)
     taken = table[table[name].isin(allowed.values)]
     if taken.empty:
-        raise ValueError(
+        raise NoDatesError(
             f"For the round of {calendar.origin}, the nowcast's latest {name} is "
             f"{table[name].iloc[-1]}. The hub allows none of the nowcast's; its own are "
             f"{listing(allowed.values)}. Check origin_date= (--origin-date), or estimate later "

@@ -20,7 +20,7 @@ from ..long_form import (
     without_failures,
 )
 from .config import Hub, ModelTask, OutputType, as_text, listing
-from .dates import Calendar, choose_round, dates_taken
+from .dates import Calendar, NoDatesError, choose_round, dates_taken
 from .tasks import match_tasks
 
 _ARROW_TYPES = {
@@ -48,19 +48,14 @@ def submission(result: Nowcast, hub: Hub, options: HubverseOptions) -> Submissio
     _check_output_types(matched, options.output_types)
     parts: list[pd.DataFrame] = []
     samples = 0
-    for task, ids in matched:
-        if not (kinds := _output_types(task, options.output_types)):
-            continue
-        for values in ids.to_dict("records"):
-            _check_target(result, *task.described(values))
-        dates = dates_taken(result, calendar, task, options.horizons, options.horizon_offset)
+    for task, ids, dates in _answerable(result, calendar, matched, options):
         first = int(dates.index[0])
         draws = result._latest(len(result.reference_dates) - first)
-        draws = draws[np.ix_(ids.index, dates.index - first)]
+        draws = draws[ids.index.to_numpy()][:, dates.index.to_numpy() - first]
         cells = ids.merge(dates, how="cross")
         if task.allowed(calendar.origin_column).values:
             cells[calendar.origin_column] = str(calendar.origin)
-        for kind in kinds:
+        for kind in _output_types(task, options.output_types):
             output = task.output_types[kind]
             rows = _rows(result, cells, kind, output, draws, options.levels)
             if kind == "sample":
@@ -75,6 +70,32 @@ def submission(result: Nowcast, hub: Hub, options: HubverseOptions) -> Submissio
     typed = pa.table({name: _typed(table[name], hub.types[name]) for name in columns})
     note = _note(calendar, dates)
     return Submission(typed.to_pandas(types_mapper=pd.ArrowDtype), str(calendar.origin), note)
+
+
+def _answerable(
+    result: Nowcast,
+    calendar: Calendar,
+    matched: Sequence[tuple[ModelTask, pd.DataFrame]],
+    options: HubverseOptions,
+) -> list[tuple[ModelTask, pd.DataFrame, pd.DataFrame]]:
+    """The tasks with their dates. A hub may keep a target's later horizons in a task apart."""
+    found, out_of_reach = [], []
+    for task, ids in matched:
+        if not _output_types(task, options.output_types):
+            continue
+        for _, values in ids.iterrows():
+            _check_target(result, *task.described(dict(values)))
+        try:
+            dates = dates_taken(result, calendar, task, options.horizons, options.horizon_offset)
+        except NoDatesError as error:
+            out_of_reach.append((task, ids, error))
+        else:
+            found.append((task, ids, dates))
+    served = {row for _, ids, _ in found for row in ids.index}
+    for task, ids, reason in out_of_reach:
+        if task.allowed(calendar.horizon_column).required or not served.issuperset(ids.index):
+            raise reason
+    return found
 
 
 def _check_output_types(

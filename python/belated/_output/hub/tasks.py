@@ -122,7 +122,8 @@ def _check_required(
 
 
 def _takes(task: ModelTask, ids: pd.DataFrame) -> "pd.Series[bool]":
-    return ids.isin({name: task.allowed(name).values for name in ids.columns}).all(axis=1)
+    allowed = {name: ids[name].isin(task.allowed(name).values) for name in ids.columns}
+    return pd.DataFrame(allowed, index=ids.index).all(axis=1)
 
 
 def _values(tasks: Sequence[ModelTask], column: str) -> list[str]:

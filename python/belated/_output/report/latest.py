@@ -149,7 +149,7 @@ def _why_no_trend(evidence: Evidence, window: int, sizes: NDArray[Any]) -> list[
     if len(evidence.dates) < window:
         return ["the data are too short"] * len(sizes)
     counts = evidence.counts.triangle._measure is None
-    gaps = evidence.masked(window).any(axis=1) & (sizes >= FEWEST_CASES if counts else True)
+    gaps = (evidence.masked(window).sum(axis=1) > 0) & (sizes >= FEWEST_CASES if counts else True)
     small = f"the {'counts' if counts else 'values'} are too small"
     return ["too many recent dates are masked or blank" if each else small for each in gaps]
 
