@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import shlex
+import subprocess
+import sys
 import warnings
 from dataclasses import replace
 from pathlib import Path
@@ -12,10 +14,12 @@ import click
 
 import belated
 
+from .hub import HubFlags, hub_options
 from .indicators import FIT_TABLES, Indicators, indicator_options
 from .models import model_options, sampling_options
 from .output import SHARE, Output, output_options, refuse_unused
 from .reading import read_triangle, reading_options, take_stated
+from .sections import Sectioned
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,7 +33,7 @@ _DATA_PLOTS = ("trapezoid", "cases")
 _FIT_PLOTS = ("delays", "weekdays", "growth", "rt", "weights")
 
 
-@click.command()
+@click.command(cls=Sectioned)
 @model_options(several=False)
 @reading_options
 @sampling_options
@@ -38,19 +42,27 @@ _FIT_PLOTS = ("delays", "weekdays", "growth", "rt", "weights")
     type=SHARE,
     default=0.9,
     metavar="SHARE",
-    help="The intervals' probability. [default: 0.9]",
+    help="The probability that the intervals cover. [default: 0.9]",
 )
-@click.option("--rolling", type=click.IntRange(1), metavar="STEPS", help="Give trailing sums.")
+@click.option(
+    "--rolling",
+    type=click.IntRange(1),
+    metavar="STEPS",
+    help="Give rolling sums over this many steps.",
+)
 @click.option("--total", is_flag=True, help="Give the sum over the groups.")
 @indicator_options
+@hub_options
 @output_options("nowcast", "trend", *_DATA_PLOTS, *_FIT_PLOTS, page=True)
-@click.option("--hindsight", is_flag=True, help="With --now, also draw what was reported later.")
-@click.option("--title", metavar="TEXT", help="That of the HTML report.")
+@click.option(
+    "--hindsight", is_flag=True, help="With --now, also draw the counts that were reported later."
+)
+@click.option("--title", metavar="TEXT", help="The title of the HTML report.")
 @click.option(
     "--check-dates",
     type=click.IntRange(0),
     metavar="N",
-    help="The past dates on which the report tries the model. [default: up to 20]",
+    help="On how many past dates the report tests the model. [default: up to 20]",
 )
 def nowcast(
     triangle: belated.Triangle,
@@ -59,6 +71,7 @@ def nowcast(
     rolling: int | None,
     total: bool,
     indicators: Indicators,
+    hub: HubFlags | None,
     output: Output,
     hindsight: bool,
     title: str | None,
@@ -75,6 +88,7 @@ def nowcast(
       belated nowcast cases.csv --by region --table trend
       belated nowcast cases.csv --now 2024-03-01 --hindsight -o nowcast.png
       belated nowcast cases.csv --model pspline --plot delays -o delays.pdf
+      belated nowcast cases.csv --by location --hub tasks.json -o model.parquet
     """
     from .._engine.run import make_request
     from .job import Job
@@ -83,8 +97,10 @@ def nowcast(
     refuse_unused(page, "-o report.html", title=title, check_dates=check_dates)
     shows_counts = output.is_picture and output.kind in (None, "nowcast", *_DATA_PLOTS)
     refuse_unused(page or shows_counts, "a report or a picture of counts", hindsight=hindsight)
-    (model,) = models.values()
-    _check_flags(indicators, output, model)
+    ((name, model),) = models.items()
+    _check_flags(indicators, output, name)
+    if hub is not None:
+        hub.check(output)
     if indicators.table in FIT_TABLES:
         model = _hazard_for_table(model, indicators, summed=bool(total or rolling))
     model = model._suited_to(triangle)
@@ -97,6 +113,11 @@ def nowcast(
     request = make_request(**sampling)
     job = Job(triangle, model, request, level, rolling or 1, total, indicators, denominators)
     job.check()
+    if hub is not None:
+        result = job.whole(fit=False)
+        table = hub.table(result, output)
+        output.finish(table, table, result)
+        return
     if page:
         options = _report_options(job, title, truth, check_dates, sampling["threads"])
         table, result = _write_report(job, output, options)
@@ -108,7 +129,8 @@ def nowcast(
     output.finish(table, _brief(job, table) if printed else table, result)
 
 
-def _check_flags(wanted: Indicators, output: Output, model: Model) -> None:
+def _check_flags(wanted: Indicators, output: Output, model: str) -> None:
+    """`model` is a name, as the class Hazard takes long to import."""
     page = output.suffix == ".html"
     if wanted.table in ("rt", "hazard-rt") and wanted.generation_time is None:
         raise click.UsageError(
@@ -125,9 +147,7 @@ def _check_flags(wanted: Indicators, output: Output, model: Model) -> None:
     )
     by_moments = isinstance(wanted.generation_time, dict)
     refuse_unused(
-        page
-        or wanted.table in ("rt", *FIT_TABLES)
-        or (not by_moments and isinstance(model, belated.Hazard)),
+        page or wanted.table in ("rt", *FIT_TABLES) or (not by_moments and model == "hazard"),
         "--table rt or a report" + ("" if by_moments else ", or else needs --model hazard"),
         **{"generation_mean" if by_moments else "generation_time": wanted.generation_time},
     )
@@ -259,5 +279,6 @@ def _invocation(seed: int) -> tuple[str, tuple[Path, ...]]:
     context = click.get_current_context()
     seeded = ["--seed", str(seed)] if context.params["seed"] is None else []
     name, *arguments = context.obj
-    command = shlex.join(["belated", name, *seeded, *arguments])
+    join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
+    command = join(["belated", name, *seeded, *arguments])
     return command, tuple(path for path in map(Path, context.params["files"]) if path.is_file())

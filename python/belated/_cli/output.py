@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import wraps
@@ -65,7 +66,7 @@ class Output:
         if self.notices:
             write_table(table_for_files(notices), self.notices, self.notices.suffix.lower()[1:])
         if self.form in ("csv", "json"):
-            click.echo(_text(table, self.form), nl=False)
+            _print_data(_encoded(table, self.form))
         elif self.form == "table" or self.path is None:
             click.echo(readable(brief))
         if len(result.failures):
@@ -79,7 +80,7 @@ def output_option(
     suffixes: Sequence[str],
     default: str | None = None,
     flags: Sequence[str] = ("-o", "--output"),
-    what: str = "A file to write",
+    what: str = "Write the result to this file",
 ) -> Callable[[Command], Command]:
     """Give a command `output`. A path that cannot work is refused before any fitting."""
 
@@ -112,10 +113,12 @@ def output_options(*kinds: str, page: bool = False) -> Callable[[Command], Comma
         )
         @output_option((*([".html"] if page else []), *TABLE_SUFFIXES, *PICTURE_SUFFIXES))
         @click.option(
-            "--plot", type=click.Choice(kinds), help=f"What a picture shows. [default: {kinds[0]}]"
+            "--plot",
+            type=click.Choice(kinds),
+            help=f"What the picture of -o shows. [default: {kinds[0]}]",
         )
-        @output_option(TABLE_SUFFIXES, flags=["--notices"], what="A table of all warnings to write")
-        @click.option("--strict", is_flag=True, help=f"Exit with {_WARNED} if there was a warning.")
+        @output_option(TABLE_SUFFIXES, flags=["--notices"], what="Write all warnings to this file")
+        @click.option("--strict", is_flag=True, help=f"Exit with status {_WARNED} after a warning.")
         @wraps(command)
         def with_output(
             *,
@@ -157,7 +160,12 @@ def write_table(table: pd.DataFrame, path: Path, form: str) -> None:
         if form == "parquet":
             table.to_parquet(scratch, index=False)
         else:
-            scratch.write_text(_text(table, form), encoding="utf-8", newline="")
+            scratch.write_bytes(_encoded(table, form))
+
+
+def _print_data(data: bytes) -> None:
+    """As bytes, which get neither the code page nor the line ends of Windows."""
+    click.echo(data if hasattr(sys.stdout, "buffer") else data.decode(), nl=False)
 
 
 def _refuse_overwriting_input(flag: str, output: Path) -> None:
@@ -169,6 +177,10 @@ def _refuse_overwriting_input(flag: str, output: Path) -> None:
             raise click.UsageError(
                 f"{flag} would overwrite the data in {source}. Choose another name."
             )
+
+
+def _encoded(table: pd.DataFrame, form: str) -> bytes:
+    return _text(table, form).encode("utf-8", "backslashreplace")
 
 
 def _text(table: pd.DataFrame, form: str) -> str:

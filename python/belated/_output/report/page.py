@@ -9,7 +9,7 @@ import jinja2
 import numpy as np
 import pandas as pd
 
-from ..._base.arguments import check_level, check_whole
+from ..._base.arguments import check_level, keep_whole
 from ..._base.files import written_whole
 from ..._base.notices import recorded
 from ..._base.text import counted, group_name, percent, printable, significant
@@ -24,7 +24,7 @@ from ..plots.panels import choose_groups, largest
 from ..plots.trend import plot_trends
 from .check import Check, check_model
 from .figures import Image, image
-from .latest import Headline, Latest, Questions, headline, long_date
+from .latest import Headline, Latest, Questions, headline, long_date, published
 from .settings import settings
 from .words import Words, chance, change
 
@@ -58,11 +58,13 @@ class Options:
     headline: Headline | None = None
     """That of all groups, if the result holds only those that get figures."""
 
+    def __post_init__(self) -> None:
+        if self.check_dates is not None:
+            keep_whole(self, "check_dates", 0)
+
 
 def write_report(result: Nowcast, path: str | PathLike[str], options: Options) -> None:
     check_level(options.asked.level)
-    if options.check_dates is not None:
-        check_whole("check_dates", options.check_dates, 0)
     if Path(path).suffix.lower() not in (".html", ".htm"):
         raise ValueError(f"The report is an HTML page; end its name, {path}, in .html.")
     environment = jinja2.Environment(
@@ -82,7 +84,7 @@ def write_report(result: Nowcast, path: str | PathLike[str], options: Options) -
     )
     page = environment.get_template("page.html").render(_contents(result, options))
     with written_whole(Path(path)) as scratch:
-        scratch.write_text(page, encoding="utf-8", errors="backslashreplace")
+        scratch.write_text(page, encoding="utf-8", errors="backslashreplace", newline="")
 
 
 def figure_rows(groups: list[Latest]) -> list[int]:
@@ -167,7 +169,8 @@ def _panels(result: Nowcast, rows: list[int], options: Options, latest: list[Lat
     past = last_past_row(result) + 1
     first, panels = max(past - _TABLE_DATES, 0), []
     for row, own in zip(rows, latest, strict=True):
-        summary = result._select(slice(row, row + 1)).summary(options.asked.level)
+        group = result._select(slice(row, row + 1))
+        summary = group.summary(options.asked.level).assign(reported=published(group)[0])
         table = summary.iloc[:, len(result.groups.columns) :]
         figure = image(
             _about(keys[row], f"{result._quantity.name} by date, as reported and as estimated"),
@@ -203,13 +206,14 @@ def _check_images(check: Check) -> list[Image]:
         return []
     names = list(past._group_columns)
     keys = group_keys(past.table[names].drop_duplicates()) if names else [None]
-    about = "Each past nowcast of its latest date, beside the final count"
+    final = f"the final {past._quantity.value_word}"
+    about = f"Each past nowcast of its latest date, beside {final}"
     return [
         *(
             image(_about(key, about), past.plot, kind="nowcasts", groups=_only(key))
             for key in keys[:_MOST_FIGURES]
         ),
-        image("How often the intervals held the final count", past.plot, kind="coverage"),
+        image(f"How often the intervals held {final}", past.plot, kind="coverage"),
     ]
 
 
