@@ -89,6 +89,26 @@ def test_sound_data_get_no_warning():
         assert run(triangle, draws=100).warnings == ()
 
 
+def test_calm_reporting_gets_intervals_that_are_no_wider_than_they_need_be():
+    rates = np.linspace(-0.03, 0.03, 150)
+    levels = 200 * np.exp(np.outer(rates, np.arange(-83, 1)))
+    counts = draw_counts(levels[:, :, None] * delay_shares(14, 3), 1)
+    sums = run(as_groups(counts), belated.ChainLadder(), 200).draws[:, -7:].sum(axis=1)
+    lower, upper = np.quantile(sums, [0.1, 0.9], axis=1)
+    finals = counts[:, -7:].sum(axis=(1, 2))
+    assert 0.75 < np.mean((lower <= finals) & (finals <= upper)) < 0.92
+
+
+@pytest.mark.parametrize(("reports", "share"), [(range(56, 64), 0.5), ([63], 1)])
+def test_a_batch_or_an_outage_ends_the_calm(reports, share):
+    def width(counts):
+        sums = run(as_triangle(counts), belated.ChainLadder()).draws[0, -7:].sum(axis=0)
+        return np.ptp(np.quantile(sums, [0.025, 0.975]))
+
+    counts = steady_counts(200, 1, dates=84)
+    assert width(hold_back(counts, reports, share, 1)) > 1.4 * width(counts)
+
+
 def test_a_batch_is_named_and_does_not_mislead():
     ratios = []
     for seed in range(8):

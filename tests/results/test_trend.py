@@ -17,14 +17,15 @@ def curve(rate, dates=56, last=500, weekdays=1):
     return last * np.exp(rate * np.arange(1 - dates, 1)) * np.resize(weekdays, dates)
 
 
-def poisson_regression(counts, cycle):
+def poisson_regression(counts, cycle, noisy_shares=1):
     """The slope and its standard error, from the full design."""
     times = np.arange(len(counts))
     design = np.column_stack([times - times.mean(), np.eye(cycle)[times % cycle]])
     start = np.append(0, np.full(cycle, np.log(counts.mean())))
     fitted = optimize.root(lambda b: design.T @ (counts - np.exp(design @ b)), start).x
-    information = design.T @ (np.exp(design @ fitted)[:, None] * design)
-    return fitted[0], np.sqrt(np.linalg.inv(information)[0, 0])
+    means = np.exp(design @ fitted)
+    influences = np.linalg.solve(design.T @ (means[:, None] * design), design.T)[0]
+    return fitted[0], np.sqrt(influences**2 @ (means * noisy_shares))
 
 
 @pytest.mark.parametrize(
@@ -39,14 +40,21 @@ def test_counts_with_no_scatter_give_a_poisson_regression(step, window, cycle):
     assert found["doubling_time"] == pytest.approx(np.log(2) / slope, rel=2e-3)
 
 
-def test_the_nowcasts_uncertainty_adds_to_the_counts_noise():
-    counts = np.full(30, 400)
-    last = np.random.default_rng(1).normal(450, 40, 300).round()
-    fits = np.array([poisson_regression(np.array([400, 400, each]), 1) for each in last])
-    found = with_draws(certain(counts, "week"), last[None, None]).trend().iloc[0]
+def test_the_nowcasts_uncertainty_adds_to_the_noise_of_the_reported_counts():
+    last = np.random.default_rng(1).normal(450, 25, 300).round()
+    shares = np.array([1, 1, 100 / last.mean()])
+    fits = np.array([poisson_regression(np.array([400, 400, each]), 1, shares) for each in last])
+    result = with_draws(certain(np.full(30, 400), "week"), last[None, None])
+    found = replace(result, reported=np.append(np.full(29, 400), 100)[None]).trend().iloc[0]
     for column, level in (("growth_rate", 0.5), ("lower", 0.05), ("upper", 0.95)):
         assert stats.norm.cdf(found[column], *fits.T).mean() == pytest.approx(level, abs=0.01)
     assert found["probability_growing"] == pytest.approx(stats.norm.sf(0, *fits.T).mean(), abs=0.01)
+
+
+def test_a_window_with_no_report_has_no_trend():
+    result = certain(np.append(np.full(27, 400), [0, 0, 0]), "week")
+    extrapolated = with_draws(result, np.random.default_rng(1).poisson(400, (1, 3, 100)))
+    assert extrapolated.trend()["category"].tolist() == ["not estimated"]
 
 
 @pytest.mark.parametrize(

@@ -73,7 +73,7 @@ class Evidence:
         return min(max(dates, _NOISE_DAYS if self.daily else _NOISE_STEPS), len(self.dates))
 
     def series(self, span: int, used: int) -> Iterator[Series | None]:
-        """Each group's latest `span` dates, or None if its fit failed.
+        """Each group's latest `span` dates, or None if its fit failed or it has no reports.
 
         Warns of faults in the latest `used` dates, on which an estimate rests.
         """
@@ -111,7 +111,9 @@ class Evidence:
                 "reproduction number takes them as they stand.",
             )
         for row, kept in enumerate(usable):
-            if np.isnan(recent[row]).any() or np.isnan(recent_base[row]).any():
+            failed = np.isnan(recent[row]).any() or np.isnan(recent_base[row]).any()
+            # With no report at all, an estimate would only be the model's own extrapolation.
+            if failed or not known[row, -used:].any():
                 yield None
                 continue
             exposure = (known_base[row] * kept)[:complete].tolist()
