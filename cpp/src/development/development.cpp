@@ -74,6 +74,7 @@ Development::Totals Development::totals(Index report) const {
     sums.expected_gross += expected.gross();
     if (date.progress.heard < 0) continue;
     sums.late += std::max(count, 0.0);
+    sums.withdrawn += std::max(-count, 0.0);
     const double foreseen =
         date.level.count * projection_.curves.share(date.weekday, date.progress.heard);
     const double known = std::max(date.progress.count + date.progress.masked_count, 0.0);
@@ -136,6 +137,7 @@ void Development::note_surprise(const Totals& reports) {
   surprise_weight_ = kept * surprise_weight_ + weight;
   if (starting_up()) return;
   unrest_ = kept * unrest_ + weight * (square - constants_.calm_slack / (size + 1));
+  unrest_ += std::min(std::pow(reports.withdrawn / (size + telling_cases), 2), largest_square);
   unrest_weight_ = kept * unrest_weight_ + weight;
 }
 

@@ -57,6 +57,7 @@ class Development {
     bool open = false;  // Some cell of it is not closed.
     double gross = 0, expected_gross = 0;
     double late = 0, expected_late = 0;  // Additions to dates that had been heard of.
+    double withdrawn = 0;
 
     double log_ratio() const { return std::log((late + 1) / (expected_late + 1)); }
   };
@@ -87,7 +88,8 @@ class Development {
   Index history_ = 0;  // Steps since the first report.
   Index silence_ = 0;  // Open report dates since the last report.
   double surprises_ = 0, surprise_weight_ = 0;
-  // Likewise, but after the start-up, with more slack for Poisson noise, and with outages.
+  // Likewise, but after the start-up, with more slack for Poisson noise, and with outages and
+  // withdrawals.
   double unrest_ = 0, unrest_weight_ = 0;
 };
 
