@@ -2,15 +2,28 @@
 
 from collections.abc import Sequence
 from numbers import Integral, Real
+from typing import SupportsInt, TypeGuard
+
+
+def is_whole(value: object) -> TypeGuard[SupportsInt]:
+    if isinstance(value, Integral):
+        return not isinstance(value, bool)
+    return isinstance(value, Real) and float(value).is_integer()
 
 
 def check_whole(name: str, value: object, least: int, most: int | None = None) -> int:
-    if isinstance(value, Integral) and not isinstance(value, bool):
+    """Use the result in place of `value`, which may be 21.0: R passes whole numbers so."""
+    if is_whole(value):
         number = int(value)
         if number >= least and (most is None or number <= most):
             return number
     span = f"of {least:,} or more" if most is None else f"from {least:,} to {most:,}"
     raise ValueError(f"{name} is {value!r}; it must be a whole number {span}.")
+
+
+def keep_whole(options: object, name: str, least: int, most: int | None = None) -> None:
+    """Check a field of a frozen dataclass, and store it as an int."""
+    object.__setattr__(options, name, check_whole(name, getattr(options, name), least, most))
 
 
 def check_positive(

@@ -62,7 +62,8 @@ class Backtest(HoldsWarnings):
 
     def pit(self, bins: int = 10, by: str | Sequence[str] = ()) -> pd.DataFrame:
         """The PIT histogram for each model. Calibrated nowcasts have a flat `density` of 1."""
-        edges = np.linspace(0, 1, check_whole("bins", bins, 1, 1000) + 1)
+        bins = check_whole("bins", bins, 1, 1000)
+        edges = np.linspace(0, 1, bins + 1)
         keys = self._keys(by)
         histograms = [
             pd.DataFrame(

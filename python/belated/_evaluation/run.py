@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
-from numbers import Integral
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -72,9 +72,9 @@ def backtest(
     named = {name: model._suited_to(triangle) for name, model in named.items()}
     if horizons is None:
         horizons = max(min(_USUAL_HORIZONS, triangle.max_delay), 1)
-    drawn = check_whole("horizons", horizons, 1) + check_whole("rolling", rolling, 1) - 1
+    horizons, rolling = check_whole("horizons", horizons, 1), check_whole("rolling", rolling, 1)
     executor = check_executor(executor)
-    request = replace(make_request(draws, seed, threads, executor), horizons=drawn)
+    request = replace(make_request(draws, seed, threads, executor), horizons=horizons + rolling - 1)
     reduction = Reduction(rolling, total, fit=False)
     reduction.check(triangle)
     nows = _nowcast_dates(triangle, dates, rolling)
@@ -144,7 +144,7 @@ def _nowcast_dates(
 ) -> list[pd.Timestamp]:
     labels, possible = triangle.reference_dates, triangle.report_dates
     last_row = len(labels) - 1 - triangle.max_delay
-    if dates is None or isinstance(dates, Integral):
+    if dates is None or isinstance(dates, Real):
         count = USUAL_DATES if dates is None else check_whole("dates", dates, 1)
         asked = possible[: max(last_row + 1, 0)][-count:]
     else:

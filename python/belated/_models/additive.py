@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from .. import _core
-from .._base.arguments import check_choice, check_whole
+from .._base.arguments import check_choice, keep_whole
 from .._data.steps import date_range
 from .._data.triangle import Triangle
 from .base import Model, Request, check_window
@@ -42,8 +42,8 @@ class Additive(Model):
     _covariates: CovariateOptions = field(init=False)
 
     def __post_init__(self) -> None:
-        check_window(self.window)
-        check_whole("forecast", self.forecast, 0, 366)
+        object.__setattr__(self, "window", check_window(self.window))
+        keep_whole(self, "forecast", 0, 366)
         check_choice("weekdays", self.weekdays, (True, False))
         covariates = CovariateOptions.of(
             self.reference_covariates, self.report_covariates, self.holidays

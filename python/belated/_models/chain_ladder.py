@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .. import _core
-from .._base.arguments import check_choice, check_positive, check_whole
+from .._base.arguments import check_choice, check_positive, keep_whole
 from .._base.notices import Notice
 from .._data.triangle import Triangle
 from .base import Model, Request
@@ -44,7 +44,7 @@ class ChainLadder(Model):
     def __post_init__(self) -> None:
         check_choice("weekdays", self.weekdays, (True, False))
         check_positive("half_life", self.half_life)
-        check_whole("forecast", self.forecast, 0, 366)
+        keep_whole(self, "forecast", 0, 366)
         _core.models.ChainLadder(self.half_life, self.weekdays, self.forecast, np.zeros(0), 1, 0)
         if self.delay is not None:
             object.__setattr__(self, "delay", check_delay(self.delay))

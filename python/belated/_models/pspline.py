@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .. import _core
-from .._base.arguments import check_choice, check_positive, check_whole
+from .._base.arguments import check_choice, check_positive, keep_whole
 from .._data.date_text import as_dates
 from .._data.triangle import Triangle
 from .base import Model, Request, check_window
@@ -81,6 +81,10 @@ class PSpline(Model):
         object.__setattr__(self, "_covariates", covariates)
         breaks = None if self.breaks is None else as_dates("breaks", self.breaks)
         object.__setattr__(self, "_breaks", breaks)
+        object.__setattr__(self, "window", check_window(self.window))
+        keep_whole(self, "order", 1, 2)
+        keep_whole(self, "order_delay", 1, 2)
+        keep_whole(self, "max_iterations", 1, 10**6)
         self._options()
         self._prior_values()
 
@@ -95,10 +99,8 @@ class PSpline(Model):
             setattr(options, name, check_positive(name, getattr(self, name)))
         if self.theta is not None:
             options.theta = check_positive("theta", self.theta, infinite=True)
-        options.window = check_window(self.window)
-        options.order_time = check_whole("order", self.order, 1, 2)
-        options.order_delay = check_whole("order_delay", self.order_delay, 1, 2)
-        options.max_iterations = check_whole("max_iterations", self.max_iterations, 1, 10**6)
+        options.window, options.max_iterations = self.window, self.max_iterations
+        options.order_time, options.order_delay = self.order, self.order_delay
         check_choice("criterion", self.criterion, ("bic", "aic"))
         options.aic = self.criterion == "aic"
         check_choice("weekdays", self.weekdays, (True, False))

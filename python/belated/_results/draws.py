@@ -105,7 +105,7 @@ class JointDraws(HoldsWarnings):
     def rolling(self, window: int) -> Self:
         """Trailing sums over `window` steps. Dates that lack a full window drop out."""
         dates = len(self.reference_dates)
-        check_whole("window", window, 1, dates)
+        window = check_whole("window", window, 1, dates)
         if window > 1:
             check_sums(self.triangle, over="dates")
         span = min(dates, self._recent.shape[1] + window - 1)

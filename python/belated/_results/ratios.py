@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .._base.arguments import check_positive
+from .._base.arguments import check_positive, check_whole
 from .._base.notices import Notice, as_notice, raise_notice
 from .._data.groups import group_keys
 from .._data.steps import Step
@@ -161,6 +161,7 @@ class Divisible(JointDraws):
         """Trailing sums over `window` steps. Dates that lack a full window drop out."""
         if self._ratio is None:
             return super().rolling(window)
+        window = check_whole("window", window, 1, len(self.reference_dates))
         ratio = self._ratio.changed(lambda counts: counts.rolling(window))
         return self._divided(ratio, "rolling", window=window)
 

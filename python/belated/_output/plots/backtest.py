@@ -39,7 +39,8 @@ def plot_backtest(
             (f"{model}: {title}" if title else model, rows[rows["model"] == model])
             for model, (title, rows) in pairs
         ]
-    check_whole("horizon", horizon, int(table["horizon"].min()), int(table["horizon"].max()))
+    scored = table["horizon"]
+    horizon = check_whole("horizon", horizon, int(scored.min()), int(scored.max()))
 
     def draw(panel: Axes, number: int) -> None:
         part = replace(backtest, table=parts[number][1], forecasts=None)

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..._base.arguments import keep_whole
 from ..._base.errors import BelatedWarning
 from ..._base.quantiles import limits
 from ..._base.text import group_name
@@ -30,6 +31,10 @@ class Questions:
     cutoffs: Sequence[float] = CUTOFFS
     threshold: Threshold | None = None
     generation_time: GenerationTime | None = None
+
+    def __post_init__(self) -> None:
+        if self.window is not None:
+            keep_whole(self, "window", 2)
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import jinja2
 import numpy as np
 import pandas as pd
 
-from ..._base.arguments import check_level, check_whole
+from ..._base.arguments import check_level, keep_whole
 from ..._base.files import written_whole
 from ..._base.notices import recorded
 from ..._base.text import counted, group_name, percent, printable, significant
@@ -58,11 +58,13 @@ class Options:
     headline: Headline | None = None
     """That of all groups, if the result holds only those that get figures."""
 
+    def __post_init__(self) -> None:
+        if self.check_dates is not None:
+            keep_whole(self, "check_dates", 0)
+
 
 def write_report(result: Nowcast, path: str | PathLike[str], options: Options) -> None:
     check_level(options.asked.level)
-    if options.check_dates is not None:
-        check_whole("check_dates", options.check_dates, 0)
     if Path(path).suffix.lower() not in (".html", ".htm"):
         raise ValueError(f"The report is an HTML page; end its name, {path}, in .html.")
     environment = jinja2.Environment(
