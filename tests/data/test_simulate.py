@@ -22,7 +22,7 @@ def test_seed_and_groups():
 
 
 @pytest.mark.parametrize(
-    "options", [{"days": 0}, {"cases": [1, 2]}, {"cases": 1e12}, {"groups": "ab"}]
+    "options", [{"days": 0}, {"cases": [1, 2]}, {"cases": 1e12}, {"groups": ["a", "a"]}]
 )
 def test_bad_settings(options):
     with pytest.raises(ValueError, match=r"days|cases|groups"):

@@ -186,7 +186,7 @@ def test_a_case_that_is_listed_again_counts_once():
     again = cases.iloc[100:130].assign(report=days(45))
     triangle, raised = read_noting(as_file(pd.concat([again, cases])), 20)
     np.testing.assert_array_equal(triangle.counts, read_quietly(cases, 20).counts)
-    assert '30 rows had the "case_id"' in raised["repeated-cases"]
+    assert '30 rows had the same "case_id"' in raised["repeated-cases"]
     assert '"C100" on line 2' in raised["repeated-cases"]
 
 

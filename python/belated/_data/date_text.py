@@ -91,8 +91,8 @@ def is_missing(value: object) -> bool:
 def parse_date(
     value: object, week_start: int = 0, bare: Step = "month"
 ) -> Written | Unordered | None:
-    """None if it is no date. `bare` says whether 2024-05 is a month or a week, or else that
-    2024 is a year.
+    """None if it is no date. `bare` says whether 2024-05 is a month, a week or a quarter, or else
+    that 2024 is a year.
     """
     try:
         if isinstance(value, str):
@@ -112,6 +112,12 @@ def parse_date(
     except (ValueError, TypeError, KeyError, OverflowError):
         pass  # The 31st of February and the like.
     return None
+
+
+def is_split_year(text: str) -> bool:
+    """It could be a financial year or a season, such as 2023/24."""
+    match = re.fullmatch(r"(\d{4})[-/](?:\d\d)?(\d\d)", text)
+    return bool(match and (int(match[1]) + 1) % 100 == int(match[2]))
 
 
 def check_date(
@@ -189,13 +195,16 @@ def _parse_text(text: str, week_start: int, bare: Step) -> Written | Unordered |
         return _quarter(int(match[3]), int(match[1] or match[2]))
     if bare == "year" and (match := re.fullmatch(r"(\d{4})(\.0)?", text)):
         return Written(_day(int(match[1]), 1, 1), "year", from_number=True)
+    if bare == "year" and is_split_year(text):
+        return Written(_day(int(text[:4]), 1, 1), "year")
     if match := _YEAR_PERIOD.fullmatch(text) or _PERIOD_YEAR.fullmatch(text):
         number, year = sorted(map(int, match.groups()))
-        period = (
-            _week(year, number, week_start)
-            if bare == "week"
-            else Written(_day(year, number, 1), "month")
-        )
+        if bare == "week":
+            period = _week(year, number, week_start)
+        elif bare == "quarter":
+            period = _quarter(year, number)
+        else:
+            period = Written(_day(year, number, 1), "month")
         return period._replace(from_number=text.isdigit())
     return _with_month_name(text)
 

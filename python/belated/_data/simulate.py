@@ -1,12 +1,15 @@
 """Simulated outbreaks, whose truth is known."""
 
 from collections.abc import Sequence
+from numbers import Real
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from .._base.arguments import check_positive, check_whole
+from .date_text import as_dates
+from .steps import date_range
 
 _MOST_CASES = 100_000_000
 
@@ -38,17 +41,17 @@ def simulate(
         start: The first reference date.
         seed: Fixes the result.
     """
-    check_whole("days", days, 1, 40_000)
-    check_whole("max_delay", max_delay, 0, 2_000)
+    days = check_whole("days", days, 1, 40_000)
+    max_delay = check_whole("max_delay", max_delay, 0, 2_000)
     check_positive("theta", theta, infinite=True)
     names = _group_names(groups)
     curve = _expected_cases(cases, days)
     if curve.sum() * len(names) > _MOST_CASES or len(names) * days * (max_delay + 1) > _MOST_CASES:
         raise ValueError(f"That is over {_MOST_CASES:,} cases or cells; simulate fewer.")
-    dates = pd.date_range(pd.Timestamp(str(start)), periods=days + max_delay)
+    dates = date_range(as_dates("start", [start])[0], days + max_delay, "day")
     shares = _delay_shares(dates, days, check_positive("mean_delay", mean_delay), weekday_rates)
 
-    random = np.random.default_rng(seed)
+    random = np.random.default_rng(check_whole("seed", seed, 0) if isinstance(seed, Real) else seed)
     means = np.broadcast_to(curve, (len(names), days))
     if np.isfinite(theta):
         means = means * random.gamma(theta, 1 / theta, means.shape)
@@ -59,10 +62,12 @@ def simulate(
 
 
 def _group_names(groups: int | Sequence[str] | None) -> list[str]:
-    if groups is None or isinstance(groups, int):
+    if groups is None or isinstance(groups, int | float | np.number):
         count = 1 if groups is None else check_whole("groups", groups, 1, 1_000_000)
         return [f"group {number:0{len(str(count))}}" for number in range(1, count + 1)]
-    if isinstance(groups, str) or not len(groups) or len(set(groups)) < len(groups):
+    if isinstance(groups, str):
+        return [groups]
+    if not len(groups) or len(set(groups)) < len(groups):
         raise ValueError(f"groups is {groups!r}; give a number, or a list of different names.")
     return list(groups)
 

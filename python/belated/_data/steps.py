@@ -3,11 +3,14 @@
 A *day number* counts days from 1970-01-01. A *period number* counts steps likewise.
 """
 
+from contextlib import suppress
 from typing import Literal, cast
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
+
+from .._base.arguments import check_whole
 
 Step = Literal["day", "week", "fortnight", "month", "quarter", "year"]
 Days = NDArray[np.int64]
@@ -50,8 +53,9 @@ def check_weekday(name: str, value: object) -> int:
         for number, weekday in enumerate(WEEKDAYS):
             if len(text) >= 2 and weekday.lower().startswith(text):
                 return number
-    elif isinstance(value, int | np.integer) and not isinstance(value, bool) and 0 <= value < 7:
-        return int(value)
+    else:
+        with suppress(ValueError):
+            return check_whole(name, value, 0, 6)
     raise ValueError(
         f'{name} is {value!r}; give a weekday, such as "monday" (ISO) or "sunday" (MMWR).'
     )

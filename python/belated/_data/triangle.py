@@ -15,7 +15,7 @@ from .._base.notices import Notice
 from .._base.text import counted
 from .cells import Cell as Cell
 from .cells import by_report_step, cell_states
-from .date_text import check_date, last_days
+from .date_text import as_dates, check_date, last_days
 from .groups import group_keys
 from .history import STATUS_NAMES, History
 from .measure import Measure
@@ -338,10 +338,7 @@ class Triangle:
         return max(now, int(last_days(int(self._period_starts()[-1]), self.step)))
 
     def _check_dates(self, name: str, dates: object) -> list[int]:
-        listed = (
-            list(dates) if isinstance(dates, Iterable) and not isinstance(dates, str) else [dates]
-        )
-        days = [check_date(name, each) for each in listed]
+        days: list[int] = day_numbers(as_dates(name, dates)).tolist()
         first = int(self._period_starts()[0])
         last = max(self._last_day(), check_date(name, self.reference_dates[-1]))
         for day in days:
@@ -354,7 +351,7 @@ class Triangle:
 
     def _among(self, groups: Iterable[Hashable]) -> NDArray[np.bool_]:
         keys = group_keys(self.groups)
-        wanted = {groups} if isinstance(groups, str) else set(groups)
+        wanted = set(groups if pd.api.types.is_list_like(groups) else [groups])
         if unknown := wanted.difference(keys):
             raise ValueError(
                 f"groups holds {unknown.pop()!r}, which is no group of this triangle. "

@@ -34,6 +34,8 @@ class Snapshots:
     """Group x snapshot: the counts of all dates moved to a new level, and stayed there."""
     recounted: Flags
     """Group x snapshot: nearly all of one group's dates fell, which was taken at its word."""
+    stale: Flags
+    """Group x snapshot: a busy group repeats its last snapshot, which was taken at its word."""
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._base.text import counted
 from ..._data.steps import day_text
@@ -12,10 +13,12 @@ from ..records import Records
 from ..table.table import Column, first_row
 
 _CODE = re.compile(r"-?(9{2,}[89]?|8{3,}|7{3,})")
-# A code such as 9999 is this many times the largest true count, or a quarter so if repeated.
-_OUT_OF_SCALE = 20
+# A code such as 999 is this many times the largest true count. A lone 99 must be four times that.
+_OUT_OF_SCALE = 5
 # A small negative code, such as -1, leaves this many dates with fewer than no cases.
 _ENOUGH_DATES = 3
+# Publishers suppress the counts below some limit, which is at most this.
+_LEAST_SHOWN = 11
 _FIX = "Replace it with an estimate, or leave it empty to have it taken as unobserved."
 
 
@@ -24,19 +27,16 @@ def check_codes(records: Records, cumulative: bool, column: Column | None = None
     counts = records.count
     if counts is None or np.isnan(counts).all():
         return
-    lowest, highest = np.nanmin(counts), np.nanmax(counts)
-    code, why = None, ""
-    if lowest < 0 and (cumulative or _leaves_dates_negative(records, lowest)):
-        code = lowest
-        why = (
-            "but a running total is never negative" if cumulative else "more than is ever reported"
-        )
-    elif highest >= 99 and _CODE.fullmatch(f"{highest:.0f}"):
-        rest = counts[counts < highest]
-        repeated = (counts == highest).sum() >= _ENOUGH_DATES
-        if len(rest) > 10 and highest > _OUT_OF_SCALE / (4 if repeated else 1) * max(rest.max(), 1):
-            code, why = highest, "far above every other count"
-    if code is None:
+    code = np.nanmin(counts)
+    if code < 0 and cumulative:
+        why = "but a running total is never negative"
+    elif code < 0 and _leaves_dates_negative(records, code):
+        why = "which withdraws more cases than were reported"
+    elif code < 0 and _replace_small_counts(counts):
+        why = "while no count is 1 or 2"
+    elif _is_high_code(counts, code := np.nanmax(counts)):
+        why = "far above every other count"
+    else:
         return
     found = counts == code
     rows = counted(int(found.sum()), "row")
@@ -47,11 +47,30 @@ def check_codes(records: Records, cumulative: bool, column: Column | None = None
     raise records.error(f"a count of {day} is {code:.0f}, {problem}")
 
 
+def _is_high_code(counts: NDArray[np.float64], highest: float) -> bool:
+    if highest < 99 or not _CODE.fullmatch(f"{highest:.0f}"):
+        return False
+    # Codes come in runs, such as 9997 for "refused", 9998 for "suppressed" and 9999 for "unknown".
+    rest = counts[counts < highest - 2]
+    telling = highest > 99 or (counts == highest).sum() >= _ENOUGH_DATES
+    return len(rest) > 10 and highest > _OUT_OF_SCALE * (1 if telling else 4) * max(rest.max(), 1)
+
+
+def _replace_small_counts(counts: NDArray[np.float64]) -> bool:
+    """Where single cases are withdrawn again and again, single cases are reported too."""
+    negative, positive = counts[counts < 0], counts[counts > 0]
+    if len(negative) < 2 * _ENOUGH_DATES or not 2 < positive.min(initial=np.inf) <= _LEAST_SHOWN:
+        return False
+    rounded = np.gcd.reduce(positive.astype(np.int64)) > 1
+    return not rounded and len(np.unique(negative)) <= 2 and len(np.unique(positive)) > 10
+
+
 def _leaves_dates_negative(records: Records, lowest: float) -> bool:
     """A true withdrawal takes away only cases that were reported before it."""
     assert records.count is not None
     negative = records.count < 0
-    spelt = _CODE.fullmatch(f"{lowest:.0f}") or -lowest > _OUT_OF_SCALE * np.nanmax(records.count)
+    huge = -lowest > 4 * _OUT_OF_SCALE * np.nanmax(records.count)
+    spelt = huge or _CODE.fullmatch(f"{lowest:.0f}")
     if not spelt and (records.count[negative] != lowest).any():
         return False
     series = records.group.astype(np.int64) << 32 | records.reference.view(np.uint32)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,13 @@ from ..table.table import Column, quote
 _CHANGING = re.compile(
     r"status|outcome|class|updat|version|result|hospitali|died|death|note|comment|source|row"
 )
+# A column of any name identifies cases if it has so many values, and if this share of the rows
+# that repeat a value repeat its reference date too.
+_ENOUGH_VALUES, _SAME_DATE = 50, 0.9
+_ENOUGH_REPEATS = 5
+_MOST_CANDIDATES = 3
+_HEAD_ROWS = 20_000
+_CODE = re.compile(r"(?!-?\d*[.,]\d*[1-9]\d*$)\S*\d\S*")
 _FIRST_BYTES = np.array([256**size - 1 for size in range(9)], np.uint64)
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 
@@ -31,8 +39,8 @@ def first_listings(records: Records, others: Sequence[Column], within_report: bo
     Numbers that start afresh in each district repeat too, but in rows that differ otherwise.
     """
     kept = np.ones(len(records.report), bool)
-    column = next(filter(_identifies, others), None)
-    if column is None or _are_all_distinct(column):
+    column = _repeating_identifier(records, others, within_report)
+    if column is None:
         return kept
     codes, values = column.distinct()
     codes = records.of_rows(codes)
@@ -48,7 +56,9 @@ def first_listings(records: Records, others: Sequence[Column], within_report: bo
     again = cases.duplicated().to_numpy()
     cases["reference"] = records.reference[rows]
     same = cases.duplicated().to_numpy()
-    for each in others:
+    # Few repeats, nearly all on the same date, show that no two cases share an identifier.
+    is_unique = same.sum() >= max(_ENOUGH_REPEATS, _SAME_DATE * again.sum())
+    for each in () if is_unique and 4 * again.sum() <= len(rows) else others:
         if each.sample and not (_may_change(each) or each is column):
             cases[each.position] = records.of_rows(each.distinct()[0])[rows]
     day_ends = np.searchsorted(records.report[rows], records.report[rows], side="right") - 1
@@ -58,14 +68,14 @@ def first_listings(records: Records, others: Sequence[Column], within_report: bo
     doubted = again & ~dropped & ((10 * seen <= day_ends) | (same & likely & (alike >= 20)))
     kept[rows[dropped]] = False
     for chosen, outcome in (
-        (dropped, "and reference date of an earlier row, and counted only once"),
-        (doubted, "of an earlier row, but counted as new cases"),
+        (dropped, "and reference date as an earlier row. Each such case counted only once"),
+        (doubted, "as an earlier row, but other details, and so counted as new cases"),
     ):
         if chosen.any():
             named = rows[chosen][: MOST_EXAMPLES + 1]
             records.record(
                 "repeated-cases",
-                f"{{amount}} had the {quote(column.name)} {outcome}: {{examples}}.",
+                f"{{amount}} had the same {quote(column.name)} {outcome}: {{examples}}.",
                 records.report[rows[chosen]],
                 "row",
                 examples=[
@@ -73,6 +83,45 @@ def first_listings(records: Records, others: Sequence[Column], within_report: bo
                 ],
             )
     return kept
+
+
+def _repeating_identifier(
+    records: Records, others: Sequence[Column], within_report: bool
+) -> Column | None:
+    """By its name; or else by its values, in any language."""
+    if named := list(filter(_identifies, others)):
+        return None if _are_all_distinct(named[0]) else named[0]
+    if within_report:
+        return None
+    for column in islice(filter(_holds_codes, others), _MOST_CANDIDATES):
+        # The first rows are enough to rule out postcodes and the like.
+        head = _repeats_on_one_date(records, column, _HEAD_ROWS)
+        if head is False or _are_all_distinct(column):
+            continue
+        if _repeats_on_one_date(records, column, len(records.report)):
+            return column
+    return None
+
+
+def _holds_codes(column: Column) -> bool:
+    """Its values mostly differ, and have digits, but are neither fractions nor dates."""
+    texts = [str(value) for value in column.sample]
+    varied = 2 * len(set(texts)) > len(texts) >= _ENOUGH_VALUES
+    coded = sum(bool(_CODE.fullmatch(text)) for text in texts) >= 0.9 * len(texts)
+    return varied and coded and date_share(column, numbers=False) < 0.5
+
+
+def _repeats_on_one_date(records: Records, column: Column, most: int) -> bool | None:
+    """Among the first records. None if no value repeats there."""
+    rows = slice(0, most) if records.table_rows is None else records.table_rows[:most]
+    codes, values = column.distinct(column.values.iloc[rows])
+    cases = pd.DataFrame({"id": codes, "reference": records.reference[:most]})
+    if not cases["id"].duplicated().any():
+        return None
+    cases = cases[~np.array([is_missing(value) for value in values])[codes]]
+    if not (again := int(cases["id"].duplicated().sum())):
+        return None
+    return len(values) > _ENOUGH_VALUES and int(cases.duplicated().sum()) >= _SAME_DATE * again
 
 
 def _may_change(column: Column) -> bool:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Hashable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,6 +28,7 @@ MOST_WITHDRAWN = 5
 # each also added a date, and this one does not.
 _RECENT_REPORTS = 7
 _SURE_CASES = 10
+_BUSY_REPORTS = 4
 # Smaller counts do not show a fall.
 _TELLING_COUNT = 3
 # After so many low snapshots in a row, the low level is the true one.
@@ -45,7 +47,8 @@ class _Fall:
 _FALL_OF_ALL = _Fall(dates=4, share=0.7, depth=0.08)
 # Single groups do lose over half of their cases for good, when a region recounts them.
 _FALL_OF_A_GROUP = _Fall(dates=6, share=0.8, depth=0.75)
-_RECOUNT = _Fall(dates=6, share=0.7, depth=0.15)
+# Smaller falls are believed, as when duplicates were removed, but named in the latest snapshot.
+_RECOUNTS = (_Fall(dates=6, share=0.7, depth=0.15), _Fall(dates=12, share=0.75, depth=0.02))
 
 _UNOBSERVED = "{amount}: {examples}. That is taken as unobserved, not as a day without cases."
 _LACKS_GROUP = Notice("snapshot-lacks-group", f"groups are missing from {_UNOBSERVED}")
@@ -76,8 +79,8 @@ def find_faults(
     totals: Records, series: Indices, editions: Editions, listed_cases: bool
 ) -> Snapshots:
     shape = (len(totals.groups), len(editions.days))
-    faulty, shifted, recounted = np.zeros((3, *shape), bool)
-    snapshots = Snapshots(editions.days, editions.republished, faulty, shifted, recounted)
+    faulty, shifted, recounted, stale = np.zeros((4, *shape), bool)
+    snapshots = Snapshots(editions.days, editions.republished, faulty, shifted, recounted, stale)
     if not editions.complete.any():
         return snapshots
     known = _Known(totals, series, listed_cases)
@@ -94,6 +97,7 @@ def find_faults(
         for fault, groups in known.faults(own, counts, day) if editions.complete[edition] else ():
             found[fault].append((int(day), groups))
             (shifted if fault == _NEW_LEVEL else faulty)[groups, edition] = True
+        stale[:, edition] = known.stale(own, counts) & ~faulty[:, edition]
         recounted[:, edition] = known.accept(own, counts, day, faulty[:, edition])
     keys = group_keys(totals.groups)
     for fault, faults in found.items():
@@ -125,6 +129,8 @@ class _Known:
         self.absent = np.zeros(self.groups, bool)
         self.off_level = np.zeros(self.groups, np.int64)
         """By group: the snapshots in a row that fell or doubled."""
+        self.busy_run = np.zeros(self.groups, np.int64)
+        """By group: the sound snapshots in a row that brought many cases and a new date."""
         self.volumes: list[float] = []
         self.advances: list[bool] = []
         self.weekdays: set[int] = set()
@@ -148,11 +154,14 @@ class _Known:
         sure = (lost > MOST_WITHDRAWN) | (self.lists_zeros & (self._by_group(omitted) > 0))
         absent = self.absent = ~present & (sure | self.absent)
 
-        latest = np.full(self.groups, MISSING, np.int32)
-        np.maximum.at(latest, self.group[own], self.reference[own])
+        latest = self._latest(own)
         omitted = omitted[present[self.group[omitted]]]
         beyond = omitted[self.reference[omitted] > latest[self.group[omitted]]]
         if self.total[beyond[self.reference[beyond] > latest.max()]].sum() > 2 * MOST_WITHDRAWN:
+            return [(_CUT_SHORT, everyone)]
+        risen = self._by_group(own, counts > self.total[own]) > 0
+        went_back = latest.max() < self.reference[earlier].max() and not risen.any()
+        if went_back and min(self.volumes[-_RECENT_REPORTS:], default=0) >= _SURE_CASES:
             return [(_CUT_SHORT, everyone)]
         short = self._by_group(beyond, self.total[beyond]) > 4 * MOST_WITHDRAWN
 
@@ -170,24 +179,41 @@ class _Known:
         }
         return [(fault, groups) for fault, groups in faults.items() if groups.any()]
 
+    def stale(self, own: Indices, counts: NDArray[np.float64]) -> Flags:
+        """The busy groups that repeat their last snapshot, and lack the others' new date."""
+        latest, changed = self._latest(own), self._by_group(own, counts != self.total[own])
+        behind = (latest != MISSING) & (latest < latest.max())
+        return np.asarray(behind & (changed == 0) & (self.busy_run >= _BUSY_REPORTS))
+
     def accept(self, own: Indices, counts: NDArray[np.float64], day: int, faulty: Flags) -> Flags:
         """Take in the sound groups, and say which of them have lowered nearly every date."""
         sound = ~faulty[self.group[own]]
         if not sound.any():
             return np.zeros(self.groups, bool)
         own, counts = own[sound], counts[sound]
-        recounted = _falls(self.group[own], self.total[own], counts, self.groups, _RECOUNT)
+        group, before = self.group[own], self.total[own]
+        recounted = np.any([_falls(group, before, counts, self.groups, r) for r in _RECOUNTS], 0)
         if len(self.listed):
             self.volumes.append(float(np.maximum(counts - self.total[own], 0).sum()))
             self.advances.append(self._advances(own))
             self.weekdays.add(int(weekdays(day)))
+        brought = self._by_group(own, np.maximum(counts - self.total[own], 0))
+        latest = self._latest(own)
+        busy = (brought >= _SURE_CASES) & (latest > self._latest(self.listed))
+        self.busy_run = np.where(faulty, self.busy_run, (self.busy_run + 1) * busy)
         self.total[own] = counts
         self.listed = np.append(self.listed[faulty[self.group[self.listed]]], own)
         self.lists_zeros |= not counts.all()
-        return recounted
+        return np.asarray(recounted)
 
-    def _by_group(self, series: Indices, values: NDArray[np.float64] | None = None) -> Indices:
+    def _by_group(self, series: Indices, values: NDArray[Any] | None = None) -> Indices:
         return np.bincount(self.group[series], values, self.groups)
+
+    def _latest(self, series: Indices) -> NDArray[np.int32]:
+        """By group: the last reference date among these series."""
+        latest = np.full(self.groups, MISSING, np.int32)
+        np.maximum.at(latest, self.group[series], self.reference[series])
+        return latest
 
     def _advances(self, own: Indices) -> bool:
         return bool(self.reference[own].max() > self.reference[self.listed].max())

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from ..._data.steps import Days, first_days, period_numbers
 from ..._data.verdicts import Flags
 from ..pairs import Pairs
+from ..periods import once_a
 from ..table.dates import MISSING
 
 Weights = NDArray[np.int64]
@@ -51,14 +52,20 @@ class _Delays:
         lower, upper = (_quantile(report - reference, weights, share) for share in (0.25, 0.75))
         gaps = np.diff(np.unique(reference)).astype(np.float64)
         spacing = float(np.median(gaps)) if len(gaps) else 1.0
+        if 0 < len(gaps) < _NEIGHBOURS - 1 and not once_a("month", reference):
+            # Among so few dates, the gap before a mistyped one would pass for the spacing.
+            spacing = min(gaps.min(), 7.0)
         usual = max(upper + 1.5 * (upper - lower), upper + spacing, 7)
         far = max(upper + 3 * (upper - lower), upper + 3 * spacing, _LEAST_FAR)
         return cls(upper, usual, far, spacing)
 
     def explain(self, reference: Days, report: Days) -> Flags:
         delay = report - reference
-        mended = (_swapped(report) - reference, report - _swapped(reference), delay - 365)
-        ordinary = np.any([(each >= 0) & (each <= self.usual) for each in mended], axis=0)
+        event, entry = _swapped(reference), _swapped(report)
+        mended = (entry - reference, report - event, entry - event, delay - 365)
+        # The more a correction shortens a delay, the less ordinary the result need be.
+        longest = np.clip(delay / 3, self.usual, max(self.usual, self.far))
+        ordinary = np.any([(each >= 0) & (each <= longest) for each in mended], axis=0)
         # Where delays vary widely, chance makes many a swap look ordinary.
         odd = delay > max(self.far, 2 * self.usual)
         return np.asarray(ordinary & odd & (not self.coarse))
@@ -99,7 +106,7 @@ def early_strays(pairs: Pairs, known: Flags) -> tuple[Flags, Days]:
 
 
 def _forerunners(report: Days, rows: Weights) -> tuple[int, int]:
-    """How many of the first pairs have both dates in a wrong year, and the day that showed it."""
+    """How many of the first pairs have both dates mistyped, and the day that showed it."""
     total = rows.cumsum()
     for at in np.flatnonzero(np.diff(report) > _SEASON_GAP - _GAP)[::-1]:
         gap = report[at + 1] - report[at]
@@ -107,6 +114,14 @@ def _forerunners(report: Days, rows: Weights) -> tuple[int, int]:
         if total[at] > _MOST_ROWS // 2 or outnumbered == len(total):
             continue
         if 2 * (report[outnumbered] - report[at + 1]) < gap:
+            return int(at) + 1, int(report[outnumbered])
+    # Swapped dates all fall on the first twelve days of a month, and belong among the later ones.
+    swapped = _swapped(report)
+    movable = int(np.argmin(swapped > report))
+    for at in np.flatnonzero(np.diff(report[: movable + 1]) > _SHORT_GAP)[::-1]:
+        outnumbered = np.searchsorted(total, total[at] / _MOST_SHARE)
+        belong = swapped[: at + 1].min() >= report[at + 1] and outnumbered < len(total)
+        if belong and len(np.unique(report[: at + 1])) >= _NEIGHBOURS:
             return int(at) + 1, int(report[outnumbered])
     return 0, 0
 
@@ -121,7 +136,8 @@ def _extended(
 ) -> int:
     """Move the start back over the `fresh` pairs, as far as they follow on from the sound ones."""
     dates = np.unique(reference[fresh])[::-1]
-    if -np.diff(dates, prepend=start).min() <= 3:
+    timely = (report[fresh] - reference[fresh]).max() <= _LEAST_FAR
+    if timely and -np.diff(dates, prepend=start).min() <= 3:
         return int(dates[-1])
     recent = sound[-max(_RECENT_PAIRS, 4 * len(fresh)) :]
     delays = _Delays.of(reference[recent], report[recent], rows[recent])
@@ -131,7 +147,8 @@ def _extended(
     earliest = np.unique(reference[sound][reference[sound] >= start])[:_NEIGHBOURS].tolist()
     for date in dates.tolist():
         gap = start - date
-        allowed = 3.0
+        # Among dates that follow on from each other, chance explains a few.
+        allowed = 0.0 if date == dates[0] else 3.0
         if date in unexplained:
             tail = min(6 * delays.upper_quartile, _SEASON_GAP)
             allowed = max(_GAP, tail, 4 * _span(earliest))
@@ -141,7 +158,8 @@ def _extended(
             beyond = rows[fresh][reference[fresh] <= date].sum()
             share = beyond / rows[sound].sum()
             few = share <= _MOST_SHARE and (beyond <= _MOST_ROWS or date not in unexplained)
-            if few or (gap > _DECADE and share <= 0.5):
+            remote = gap > _DECADE or (gap > _LONG_GAP and date < absurd and beyond <= _MOST_ROWS)
+            if few or (remote and share <= 0.5):
                 continue
         start, earliest = date, [date, *earliest[: _NEIGHBOURS - 1]]
     return start
@@ -170,14 +188,17 @@ def last_sound_report(pairs: Pairs, arrived: Flags, cumulative: bool) -> int:
         return np.asarray(np.bincount(day, ~flags) == 0)
 
     late = all_of(~timed | (report - reference > delays.far))
-    explained = late & (np.bincount(day, delays.explain(reference, report)) > 0)
-    explained &= all_of(~timed | delays.explain(reference, report))
+    slips = delays.explain(reference, report)
+    explained = late & (np.bincount(day, slips) > 0) & all_of(~timed | slips)
     size = np.bincount(day, rows)
     beyond = size[::-1].cumsum()[::-1]
     first = max(int(np.argmax(np.append(beyond, 0) <= size.sum() / 2)), 1)
     latest = days[:first][-_NEIGHBOURS:].tolist()
     swapped = _swapped(days)
-    both_swapped = all_of(report == reference) & (swapped >= days[0]) & (not cumulative)
+    both_swapped = all_of((report == reference) | slips) & (swapped >= days[0]) & (not cumulative)
+    accounted = np.bincount(day, rows * slips)
+    mostly_slips = 2 * accounted[::-1].cumsum()[::-1] >= beyond
+    slips_begun = False
     for at in range(first, len(days)):
         gap = days[at] - latest[-1]
         apart = gap > 4 * _span(latest)
@@ -186,11 +207,22 @@ def last_sound_report(pairs: Pairs, arrived: Flags, cumulative: bool) -> int:
         # Reports that were busy to the last do not fall silent, as those of a fading outbreak do.
         recent = size[np.searchsorted(days, latest)].sum()
         abrupt = not cumulative and gap > _span(latest) and recent * gap >= _BUSY * _span(latest)
+        # Among many slips, some have a delay that no correction makes ordinary.
+        misplaced = days[0] <= swapped[at] <= latest[-1] or days[at] > latest[-1] + _SEASON_GAP
+        slipped = (
+            beyond[at] <= _MOST_SHARE * size.sum()
+            and misplaced
+            and (slips_begun or mostly_slips[at])
+            and (gap > _span(latest) or (gap > delays.spacing and 2 * accounted[at] > size[at]))
+        )
+        if few and (apart or abrupt) and both_swapped[at] and gap > 21:
+            slipped |= swapped[at] <= latest[-1]
+        slips_begun |= slipped and beyond[at] >= _NEIGHBOURS
         if not (
-            (few and explained[at])
+            slipped
+            or (few and explained[at])
             or (abrupt and lone and (late[at] or (apart and gap > _SHORT_GAP)))
             or (few and apart and late[at] and gap > _SHORT_GAP)
-            or (few and apart and both_swapped[at] and swapped[at] <= latest[-1] and gap > 21)
             or (lone and apart and gap > _LONG_GAP)
             or (gap > _DECADE and not delays.coarse)
         ):

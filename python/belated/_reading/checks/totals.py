@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from numbers import Integral
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,16 +17,22 @@ from ..records import Records
 from ..table.strata import read_levels
 from ..table.table import Column, quote
 
-_TOTAL = re.compile(
-    r"0+\+|all([ _-]?(ages?|age[ _]groups|persons|regions|sexes))?|(grand )?totale?s?|overall|both"
-    r"|(ins)?gesamt|alle|totaal|totalt|tous|todos|ensemble|bundesgebiet|national",
-    re.IGNORECASE,
+_TOTAL = (
+    r"0+\+|all[ _-]?(ages?|age[ _]groups|persons|regions|sexes)|(grand )?totale?s?|overall"
+    r"|(ins)?gesamt|summe|totaal|totalt|i alt|yhteensä|ogółem|razem|celkem|összesen|toplam|σύνολο"
+    r"|итого|всего|合計|合计|总计|總計|합계|bundesgebiet"
 )
+# Of a single case, these may as well be a category: "all" doses, a "national" origin.
+_TOTAL_OF_COUNTS = r"all|alle|alla|tous|todos|ensemble|national|全国"
 # A total without such a name must match the sum of the others this closely, date by date.
 _MISMATCH = 0.01
+# Or it also holds up to this share of cases of no group, and yet follows the sum so closely that
+# the variance of the difference is this share of what chance would give, over so many counts.
+_UNASSIGNED, _CHANCE_VARIANCE, _ENOUGH_COUNTS = 0.15, 0.2, 20
 _ENOUGH_CASES = 50
 _ENOUGH_DATES = 5
 _MOST_LEVELS = 1_000
+_MANY_ROWS = 100_000
 
 
 def total_level(
@@ -34,6 +42,7 @@ def total_level(
     row: NDArray[np.integer],
     cases: NDArray[np.float64],
     steps: int,
+    line_list: bool,
 ) -> NDArray[np.intp]:
     """By report step: the level that the reports up to then show to be the total, or -1."""
     found = np.full(steps, -1, np.intp)
@@ -42,22 +51,35 @@ def total_level(
     sums = np.bincount(level.astype(np.intp) * steps + step, cases, len(names) * steps)
     sums = sums.reshape(len(names), steps).cumsum(axis=1)
     largest, whole = sums.max(axis=0), sums.sum(axis=0)
+    pattern = re.compile(_TOTAL if line_list else f"{_TOTAL}|{_TOTAL_OF_COUNTS}", re.IGNORECASE)
     for index, name in enumerate(names):
-        if isinstance(name, str) and _TOTAL.fullmatch(name):
+        if isinstance(name, str) and pattern.fullmatch(name):
             # The others may include a middle tier, such as regions between nation and districts.
             found[(sums[index] == largest) & (4 * largest >= whole) & (whole > 0)] = index
-    halves = (found < 0) & (np.abs(2 * largest - whole) <= _MISMATCH * largest)
+    excess = 2 * largest - whole
+    halves = (found < 0) & (excess >= -_MISMATCH * largest) & (excess <= _UNASSIGNED * largest)
     halves &= (largest >= _ENOUGH_CASES) & ((sums > 0).sum(axis=0) > 2)
     for index in np.unique(sums.argmax(axis=0)[halves]):
         pair, keys = pd.factorize(row.astype(np.int64) * steps + step)
-        own = np.bincount(pair, cases * (level == index))
-        apart = np.abs(2 * own - np.bincount(pair, cases))
-        mismatch, volume, dates = (
-            np.bincount(keys % steps, each, steps).cumsum() for each in (apart, abs(own), own != 0)
-        )
-        agrees = (mismatch <= _MISMATCH * volume) & (dates >= _ENOUGH_DATES)
-        found[halves & agrees & (sums[index] == largest)] = index
+        own, rest = (np.bincount(pair, cases * part) for part in (level == index, level != index))
+        found[halves & _follows(own, rest, keys % steps, steps) & (sums[index] == largest)] = index
     return found
+
+
+def _follows(
+    own: NDArray[np.float64], rest: NDArray[np.float64], step: NDArray[np.integer], steps: int
+) -> Flags:
+    """By report step: so far, each of one level's counts has been the sum of the others."""
+
+    def so_far(values: NDArray[Any]) -> NDArray[Any]:
+        return np.asarray(np.bincount(step, values, steps).cumsum())
+
+    volume, counts = so_far(abs(own)), so_far(own != 0)
+    equal = (so_far(abs(own - rest)) <= _MISMATCH * volume) & (counts >= _ENOUGH_DATES)
+    covers = so_far(np.maximum(abs(rest) - abs(own), 0)) <= _MISMATCH * volume
+    residual = so_far(own**2) - so_far(own * rest) ** 2 / so_far(rest**2).clip(1)
+    close = (residual <= _CHANCE_VARIANCE * 2 * volume) & (counts >= _ENOUGH_COUNTS)
+    return np.asarray(equal | (covers & close))
 
 
 def total_groups(
@@ -67,6 +89,7 @@ def total_groups(
     row: NDArray[np.integer],
     cases: NDArray[np.float64],
     steps: int,
+    line_list: bool,
 ) -> tuple[list[Verdict], list[str]]:
     """Which groups a sum over the groups must leave out; and the totals, in words."""
     verdicts, notes = [], []
@@ -78,7 +101,9 @@ def total_groups(
         if len(rest.columns):
             strata = rest.groupby(list(rest.columns), sort=False).ngroup().to_numpy(np.intp)
         split = (np.bincount(strata) > 1)[strata]
-        found = total_level(list(names), codes[group], step, row, cases * split[group], steps)
+        found = total_level(
+            list(names), codes[group], step, row, cases * split[group], steps, line_list
+        )
         for index in np.unique(found[found >= 0]):
             doubled = np.isin(strata, strata[codes == index]) & (codes != index)
             verdicts.append(Verdict(found == index, doubled=doubled))
@@ -92,20 +117,21 @@ def total_groups(
 
 def rows_counted_once(records: Records, others: Sequence[Column]) -> Flags:
     """Where strata are added up and one is their total, its rows stand for the others."""
-    assert records.count is not None
-    kept = np.ones(len(records.count), bool)
-    for column in others:
-        if not column.sample or len(set(column.sample)) > len(column.sample) // 2 + 5:
-            continue
-        if not all(isinstance(value, str) for value in column.sample):
-            continue
+    kept = np.ones(len(records.report), bool)
+    if not (strata := list(filter(_could_hold_strata, others))):
+        return kept
+    rows = _telling_rows(records)
+    dates = records.reference[rows].astype(np.int64) << 32 | records.report[rows].view(np.uint32)
+    dates, step = pd.factorize(dates)[0], np.zeros(len(rows), np.intp)
+    for column in strata:
         codes, levels = read_levels(column)
         if len(levels) > _MOST_LEVELS:
             continue
-        codes, dates = records.of_rows(codes), pd.factorize(records.reference)[0]
-        cases = np.nan_to_num(records.count) * kept
-        (index,) = total_level(list(levels), codes, np.zeros_like(dates), dates, cases, 1)
-        if index >= 0 and cases[codes != index].any():
+        codes, cases = records.of_rows(codes), records.cases(rows) * kept[rows]
+        (index,) = total_level(
+            list(levels), codes[rows], step, dates, cases, 1, records.count is None
+        )
+        if index >= 0 and cases[codes[rows] != index].any():
             kept &= codes == index
             column.table.warn(
                 "total-group",
@@ -114,3 +140,18 @@ def rows_counted_once(records: Records, others: Sequence[Column]) -> Flags:
                 f"name the column in {option('by')}.",
             )
     return kept
+
+
+def _could_hold_strata(column: Column) -> bool:
+    distinct = len(set(column.sample))
+    plain = all(isinstance(value, str | Integral) for value in column.sample)
+    return plain and 0 < distinct <= len(column.sample) // 2 + 5
+
+
+def _telling_rows(records: Records) -> NDArray[np.intp]:
+    """Of a long line list, all the rows of one pair of dates in 16 tell as much as the whole."""
+    if records.count is None and len(records.report) > _MANY_ROWS:
+        rows = np.flatnonzero((2 * records.reference + 3 * records.report) & 15 == 0)
+        if len(pd.unique(records.reference[rows])) >= _ENOUGH_COUNTS:
+            return rows
+    return np.arange(len(records.report))

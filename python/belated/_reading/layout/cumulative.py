@@ -55,8 +55,9 @@ def differenced(
     series = np.cumsum(~_follows(totals)) - 1
     reports = find_faults(totals, series, editions, listed_cases)
     spoilt = reports.faulty[totals.group, editions.of_row]
-    # A faulty snapshot still says what day it is.
-    dated = totals.take(np.flatnonzero(spoilt & (totals.reference != MISSING)))
+    # A faulty snapshot still says what day it is. Its latest date stands for it.
+    rows = np.flatnonzero(spoilt & (totals.reference != MISSING))
+    dated = totals.take(rows[np.argsort(abs(totals.report[rows] - totals.reference[rows]))])
     dated = dated.take(np.unique(dated.report, return_index=True)[1])
     pieces = [blank, replace(dated, count=np.zeros(len(dated.report)))]
     totals = totals.take(np.flatnonzero(~spoilt))
@@ -81,7 +82,8 @@ def warn_if_cumulative(records: Records) -> None:
     series = _tallied(records)
     assert series.count is not None
     steps = np.diff(series.count)[_follows(series)[1:]]
-    if (rises := (steps > 0).sum()) >= _ENOUGH_CHANGES and 6 * (steps < 0).sum() <= rises:
+    rises, falls = (steps > 0).sum(), (steps < 0).sum()
+    if rises >= _ENOUGH_CHANGES / (1 if falls else 2) and 6 * falls <= rises:
         records.warn(
             "cumulative-unsure",
             "the counts hardly ever fall from one report to the next, as if they were running "
@@ -148,9 +150,9 @@ def _vanishing(
     dated = totals.reference != MISSING
     earliest = np.full(count, np.iinfo(np.int32).max)
     np.minimum.at(earliest, edition[dated], totals.reference[dated])
-    # A report that starts later than the one before has moved its window, unless few ever do.
+    # A report that starts later than the one before has moved its window, unless it is the first.
     moves = np.cumsum(np.diff(earliest, prepend=earliest[:1]) > 0)
-    moving = moves > (np.arange(count) + 2) // 4
+    moving = moves > (np.arange(count) > 1)
     without_zeros = np.bincount(edition[totals.count == 0], minlength=count).cumsum() == 0
     gone = (editions.complete & without_zeros)[following]
     gone &= ~moving[following] | (earliest[following] <= totals.reference[rows])

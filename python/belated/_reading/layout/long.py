@@ -20,7 +20,7 @@ from ..table import columns
 from ..table.calendar import settle_periods, week_system
 from ..table.dates import MISSING, Dates, read_dates, times_of_day
 from ..table.levels import find_level, named_kind
-from ..table.measure import check_one_measure, find_measure
+from ..table.measure import check_one_measure, find_measure, numbers_cases
 from ..table.numbers import check_counts, read_counts, read_numbers
 from ..table.prepare import Prepared
 from ..table.strata import read_groups
@@ -38,6 +38,12 @@ def long_records(prepared: Prepared) -> Records:
         return plain_records(records, used, options)
     by_files = report is None
     count = columns.find_count(table, options, used)
+    if (
+        count is not None
+        and options.count is None
+        and numbers_cases(count, records.reference, records.report)
+    ):
+        count = None
     others = [column for column in table.columns if column not in used and column is not count]
     if count is not None or source.counts_only:
         check_one_measure(others)
@@ -85,17 +91,20 @@ def long_records(prepared: Prepared) -> Records:
         if versions is not None:
             records = records.where(exports.latest_versions(records, versions, listed_cases))
         if count is None:
+            records = records.where(rows_counted_once(records, others))
             records = records.where(first_listings(records, others, within_report=True))
         return differenced(records, count, others, by_files or listed_cases, source.additive)
     records = records.where(exports.latest_export(records, others, options.dayfirst))
+    all_exports = records.table_rows is None
+    rows = records
+    records = records.where(rows_counted_once(records, others))
     if count is None:
-        records = records.where(first_listings(records, others, within_report=False))
-    if records.table_rows is None:
+        listed = first_listings(records, others, within_report=False)
+        records, all_exports = records.where(listed), all_exports and bool(listed.all())
+    if all_exports:
         if table.parts is not None and not by_files:
-            exports.check_overlap(records, table.parts)
-        exports.check_restart(records, table.columns)
-    if count is not None:
-        records = records.where(rows_counted_once(records, others))
+            exports.check_overlap(rows, table.parts)
+        records = records.where(records.of_rows(exports.last_of_joined(rows, table.columns)))
     if options.cumulative is None and (count or (report and columns.is_snapshot_name(report))):
         warn_if_cumulative(records)
     return records

@@ -49,6 +49,7 @@ def plain_records(records: Records, used: Sequence[Column], options: Options) ->
             1, f"It is taken to be of the end of its last date. If not, give {option('now')}."
         )
     if count is None:
+        records = records.where(rows_counted_once(records, others))
         return records.where(first_listings(records, others, within_report=False))
 
     if (

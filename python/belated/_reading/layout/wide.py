@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
+from ..._base.errors import DataError
 from ..._data.date_text import Written, last_days, parse_date, plain
 from ..._data.steps import STEPS, Days, Step
 from ..checks.totals import rows_counted_once
@@ -16,7 +19,7 @@ from ..options import Options
 from ..periods import after_delays, spacing
 from ..records import Records
 from ..table import columns
-from ..table.calendar import settle_periods
+from ..table.calendar import is_date_part, settle_periods
 from ..table.dates import MISSING, Dates, read_dates
 from ..table.measure import check_one_measure
 from ..table.numbers import read_counts
@@ -25,6 +28,7 @@ from ..table.table import Column, Table, first_row, listing, quote, words
 from .melt import melt
 
 _NUMBERED = re.compile(r"(\D*?)(>=?|≥)?\s*(\d{1,4})(?:\.0)?(\D*)")
+_MINUS = re.compile(r"([-.]|(minus|neg)[ _]?|(?<=[ _])m)$")
 _FIRST_YEAR = 1700
 _DELAY_WORDS = {"d", "w", "m", "x", "t", "delay", "lag", "value", *STEPS}
 _UNITS: dict[str, Step] = {
@@ -54,12 +58,14 @@ def find_layout(table: Table, options: Options) -> Layout | None:
     matches = {
         c: _NUMBERED.fullmatch(plain(c.name).lower().replace("\u2212", "-")) for c in table.columns
     }
-    prefixes = {match[1] for match in matches.values() if match}
+    prefixes = {match[1].rstrip(" _+") for match in matches.values() if match}
     for column, match in matches.items():
         if match:
             prefix, beyond, number, suffix = match.groups()
             # A hyphen that the other columns lack is a minus. R turns it into a dot.
-            sign = -1 if prefix.endswith(("-", ".")) and prefix[:-1] in prefixes else 1
+            stem = _MINUS.sub("", prefix)
+            sign = -1 if stem != prefix and stem.rstrip(" _") in prefixes else 1
+            prefix = stem if sign < 0 else prefix
             is_open = bool(beyond) or "+" in suffix or "plus" in suffix
             name = tuple(
                 word.removesuffix("s") for word in words(f"{prefix} {suffix}") if word != "plus"
@@ -125,10 +131,26 @@ def wide_records(table: Table, layout: Layout, options: Options) -> Records:
         f"counts from {quote(layout.columns[0].name)} to {quote(layout.columns[-1].name)}.",
     )
     if not cumulative:
+        _check_neighbours(layout, others, np.nansum(counts, axis=1))
         kept = rows_counted_once(replace(records, count=np.nansum(counts, axis=1)), others)
         dates_kept, row_day = np.unique(row_day[kept], return_inverse=True)
         records, counts, reports = records.where(kept), counts[kept], reports[dates_kept]
     return melt(records, counts, row_day, reports, cumulative, options)
+
+
+def _check_neighbours(layout: Layout, others: list[Column], totals: NDArray[np.float64]) -> None:
+    """A column of small counts just after the delays may hold the cases that came later still."""
+    after = max(column.position for column in layout.columns) + 1
+    for column in others:
+        if column.position != after or not columns.could_be_counts(column) or is_date_part(column):
+            continue
+        with suppress(DataError):
+            if 0 < np.nansum(read_counts([column])[0]) < totals.sum() / 2:
+                column.table.warn(
+                    "unused-column",
+                    f"the numbers in {quote(column.name)} were not counted. If they are cases with "
+                    'longer delays, name the column like the others, with "+" after its delay.',
+                )
 
 
 def _numbered(name: tuple[str, ...], members: list[tuple[int, bool, Column]]) -> Layout | None:

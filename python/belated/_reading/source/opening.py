@@ -28,6 +28,7 @@ _DECOMPRESSORS: dict[bytes, Any] = {
     **{b"BZh%d1AY" % level: bz2.decompress for level in range(1, 10)},
     b"\xfd7zXZ": lzma.decompress,
 }
+_R_MISSING_INTEGER = -(2**31)
 _ZIP = b"PK\x03\x04"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
@@ -85,7 +86,10 @@ def _frame_table(frame: pd.DataFrame) -> Table:
 
     def load(position: int) -> pd.Series[Any]:
         unique = frame.columns.is_unique and frame.columns.nlevels == 1
-        return frame[frame.columns[position]] if unique else frame.iloc[:, position]
+        values = frame[frame.columns[position]] if unique else frame.iloc[:, position]
+        if values.dtype == "int32" and (unknown := values == _R_MISSING_INTEGER).any():
+            return values.mask(unknown)
+        return values
 
     return Table("the table", headers, len(frame), load, locate)
 

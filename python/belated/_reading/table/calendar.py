@@ -10,17 +10,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._data.date_text import Written, is_missing, last_days, parse_date
+from ..._data.date_text import Written, is_missing, is_split_year, last_days, parse_date
 from ..._data.steps import Step
 from ..options import option
 from .table import Column, Table, quote
 
 WEEK_WORD = re.compile(
-    r"week(?!ly)|woche|semaine|semana|settiman|vecka|viikko|tydzien|^([ck]w|wk|sem|uge|uke|tyden)$"
+    r"week(?!ly)|woche|semaine|semana|settiman|vecka|viikko|tydzien|uke$|^([ck]w|wk|sem|uge|tyden)$"
 )
 BIRTH_WORD = re.compile(r"birth|^[dy]ob$|geburt|geboorte|naissance|nacimiento|nasc")
 _PART_WORDS = {
-    "year": re.compile(r"year|jahr|jaar|annee|^(yr|an+o)$"),
+    "year": re.compile(r"year|jahr|jaar|annee|^(yr|an+o|a?ar|rok|vuosi)$"),
     "quarter": re.compile(r"quarter|quartal|kwartaal|trimestre|^qtr$"),
     "month": re.compile(r"month|monat|maand|^(mois|mes|mese)$"),
     "week": WEEK_WORD,
@@ -44,6 +44,7 @@ _IDLE_WORDS = re.compile(r"mmwr|epi|iso|calendar|kalender|^(of|de|no|nr|num|numb
 _MMWR = re.compile(r"mmwr|epi(demiologic(al)?)?(week|wk|year)|cdcweek|semanaepi")
 _ISO = re.compile(r"iso(week|wk|year)")
 _YEAR_NUMBER = re.compile(r"(\d{4})([-/_]?)(\d\d)(?:\.0)?")
+_QUARTER_NUMBER = re.compile(r"\d{4}([-/_]0?|0)[1-4]|0?[1-4][-/]\d{4}")
 _SUNDAY = 6
 
 
@@ -56,8 +57,13 @@ def _named_period(column: Column) -> Step | None:
     table = column.table
     if column.name in table.periods:
         return table.periods[column.name]
+    texts = {str(value).strip() for value in column.sample}
+    if len(texts) > 1 and all(map(is_split_year, texts)):
+        return "year"
     if _part(column) == "month":
         return "month"
+    if _part(column) == "quarter" and texts and all(map(_QUARTER_NUMBER.fullmatch, texts)):
+        return "quarter"
     weekly = any(
         WEEK_WORD.search(word) or word == "weekly" for each in table.columns for word in each.words
     )
@@ -65,7 +71,10 @@ def _named_period(column: Column) -> Step | None:
 
 
 def settle_periods(columns: Sequence[Column], step: Step | None) -> None:
-    """Decide between weeks and months where no header does."""
+    """Decide between weeks, months and years where no header does."""
+    for column in columns:
+        if step == "year" and _in_range(column, "year"):
+            column.table.periods[column.name] = "year"
     unnamed = [
         column
         for column in columns

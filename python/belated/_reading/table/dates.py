@@ -27,6 +27,7 @@ _SUNDAY = 6
 _MANY_ROWS = 5_000
 _ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d[T ]")
 _CLOCK = re.compile(r"(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))? *([ap](?=\.?m))?", re.IGNORECASE)
+_BARE_CLOCK = re.compile(r"\d{8}[Tt]?(\d\d)(\d\d)(\d\d)()[Zz]?")
 _ORDER_NAMES = {"dmy": "day/month/year", "mdy": "month/day/year", "ymd": "year/month/day"}
 _SAY_WHICH = "Say which with dayfirst=True (--dayfirst) or dayfirst=False (--monthfirst)."
 
@@ -80,7 +81,7 @@ def read_dates(
 
 def times_of_day(column: Column) -> NDArray[np.float64] | None:
     """By row, in seconds; None if all are alike."""
-    if column.values.dtype.kind != "M" and not any(":" in str(each) for each in column.sample):
+    if column.values.dtype.kind != "M" and not any(map(time_of_day, column.sample)):
         return None
     codes, values = column.distinct()
     seconds = np.array([time_of_day(value) or 0.0 for value in values])
@@ -88,7 +89,7 @@ def times_of_day(column: Column) -> NDArray[np.float64] | None:
 
 
 def time_of_day(value: object) -> float | None:
-    if not (match := _CLOCK.search(str(value))):
+    if not (match := _CLOCK.search(str(value)) or _BARE_CLOCK.fullmatch(str(value))):
         return None
     hour = int(match[1]) % 12 + 12 * (match[4].lower() == "p") if match[4] else int(match[1])
     return 3600 * hour + 60 * int(match[2]) + float(match[3] or 0)

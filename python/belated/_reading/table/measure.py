@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from ..options import option
 from .columns import could_be_counts, has_word, is_identifier, is_serial
 from .numbers import is_number, is_whole
-from .table import Column, Table, listing, quote
+from .table import Column, Table, listing, quote, words
 
 Keys = NDArray[np.intp]
 
@@ -27,13 +27,27 @@ _LABEL = re.compile(
 )
 _TALLY = re.compile(
     r"cases|deaths|counts?$|total|admissions|hospitali[sz]ations|infections|visits|incidence|anzahl"
+    r"|\binc\b"
+)
+# These are counts only if the structure agrees: "nombre" is also a name, in Spanish.
+_NUMBER_NAME = re.compile(
+    r"antall?|nombre(decas)?|nbcas|liczba|pocet|cantidad|quantidade|notifications|no|件数|人数"
+)
+_CASES = re.compile(
+    r"((new|confirmed|total) )?(cases?|cas|casi|casos?|fall|fa?e?lle|gevallen|meldingen|positivi"
+    r"|infections?|tilfa?e?ll?e?r?|przypadki)( (confirm|positiv)\w*)?"
+)
+_OUTCOME = re.compile(
+    r"death|\bdied|todes|sterbe|verstorben|dece[sd]|obito|muert|fallecid|defunci|overle|avlid|zgon"
+    r"|admission|hospitali|ricover|opname|ingreso|interna[cd]"
 )
 _MEASURE_NAME = re.compile(
-    r"(target|signal|metric|measure|indicator|indikator|indicador|indicateur|variable|kennzahl"
+    r"(target|signal|metric|measure|indicator|indikator|indicador|indicateur|indicatore|variab(le|ele)|kennzahl"
     r"|statistic|series)(name|id|type|key)?"
 )
 _HEAD_ROWS = 20_000
 _ENOUGH_ROWS = 20
+_ENOUGH_CELLS = 10
 # A line list with this many repeats to expect has none less than once in a hundred times.
 _ENOUGH_CHANCES = 5
 # With more columns than these, the rows of a line list differ too.
@@ -83,6 +97,8 @@ def find_measure(
     if certain and not measures:
         measures = likely
     enough = _chances(strata, axes) >= _ENOUGH_CHANCES or (snapshots and listed_again)
+    named = any(_NUMBER_NAME.fullmatch("".join(each.words)) for each in measures)
+    enough = enough or named or _fills_triangle(reference, report)
     if measures and (certain or (enough and _is_one_each(dates, strata, axes))):
         measures.sort(key=lambda column: column.position)
         whole = [column for column in measures if _mostly_whole(column)] or measures
@@ -93,12 +109,18 @@ def find_measure(
     return None
 
 
+def numbers_cases(column: Column, reference: NDArray[np.int32], report: NDArray[np.int32]) -> bool:
+    """Whatever its name, it is a running number, in a table whose dates repeat as cases' do."""
+    if not _names_rows(column) or not _is_numeric(column):
+        return False
+    head = slice(0, _HEAD_ROWS)
+    return _matches(_crossed(pd.factorize(reference[head])[0], pd.factorize(report[head])[0])) > 0
+
+
 def check_one_measure(others: Sequence[Column]) -> None:
     """Refuse to add up, or to take for one series, measures that are stacked in one column."""
     for column in others:
-        levels = {value.lower() for value in column.sample if isinstance(value, str)}
-        tallies = sum(bool(_TALLY.search(level)) for level in levels)
-        if not (_MEASURE_NAME.fullmatch("".join(column.words)) or 2 <= tallies == len(levels)):
+        if not (_MEASURE_NAME.fullmatch("".join(column.words)) or _names_measures(column)):
             continue
         names = [value for value in column.distinct()[1] if value is not None]
         if len(names) > 1:
@@ -108,6 +130,23 @@ def check_one_measure(others: Sequence[Column]) -> None:
                 f"{option('where')}, as in --where {quote(example)}, or keep them apart with "
                 f"{option('by')}."
             )
+
+
+def _names_measures(column: Column) -> bool:
+    """Its values are all names of counts; or one is cases, and another is some of those cases."""
+    levels = {" ".join(words(value)) for value in column.sample if isinstance(value, str)}
+    outcomes = {level for level in levels if _OUTCOME.search(level)}
+    if outcomes and any(map(_CASES.fullmatch, levels - outcomes)):
+        return True
+    return len(levels) >= 2 and all(map(_TALLY.search, levels))
+
+
+def _fills_triangle(reference: NDArray[np.int64], report: NDArray[np.int64]) -> bool:
+    """Nearly every report lists every date before it, as in a short table of counts."""
+    dates, reports = np.unique(reference), np.unique(report)
+    cells = np.searchsorted(dates, reports, side="right").sum()
+    filled = len(set(zip(reference.tolist(), report.tolist(), strict=True)))
+    return bool(min(len(dates), len(reports)) >= 3 and filled >= max(_ENOUGH_CELLS, 0.8 * cells))
 
 
 def _is_label(column: Column) -> bool:

@@ -13,7 +13,7 @@ from .calendar import with_joined_dates
 from .columns import date_columns, lateness
 from .known import UNKNOWN, Source, first_of, recognise
 from .numbers import read_numbers
-from .strata import read_levels
+from .strata import group_label, read_levels
 from .table import Column, Table, listing, quote
 
 
@@ -47,6 +47,8 @@ def prepare(table: Table, options: Options) -> Prepared:
 def _matching(column: Column, values: tuple[Any, ...]) -> NDArray[np.intp]:
     codes, levels = read_levels(column)
     names = [str(level) for level in levels]
+    # R gives the code 1 as 1.0.
+    values = tuple(group_label(each) if isinstance(each, float) else each for each in values)
     for value in values:
         if str(value).strip() not in names:
             raise column.table.error(

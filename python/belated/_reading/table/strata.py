@@ -38,20 +38,20 @@ def read_levels(column: Column) -> tuple[NDArray[np.int32], pd.Index[Any]]:
     codes, distinct = column.distinct()
     if codes.min() >= 0:
         distinct.pop()
-    labels = [_label(value) for value in distinct]
+    labels = [group_label(value) for value in distinct]
     try:
         levels = sorted(set(labels))
     except TypeError:
         levels = sorted(set(labels), key=str)
     if isinstance(dtype := column.values.dtype, pd.CategoricalDtype) and dtype.ordered:
-        ranks = {_label(level): rank for rank, level in enumerate(dtype.categories)}
+        ranks = {group_label(level): rank for rank, level in enumerate(dtype.categories)}
         levels.sort(key=lambda level: ranks.get(level, len(ranks)))
     positions = {level: position for position, level in enumerate(levels)}
     lookup = np.array([positions[label] for label in labels], np.int32)
     return lookup[codes], pd.Index(levels, tupleize_cols=False)
 
 
-def _label(value: Any) -> Any:
+def group_label(value: Any) -> Any:
     if isinstance(value, str):
         # macOS stores an accent as a character of its own, which would split a group in two.
         return unicodedata.normalize("NFC", value.strip()) or NO_GROUP

@@ -138,13 +138,21 @@ def _faulty_snapshots(records: Records, timeline: Timeline, shape: Shape) -> Ite
             own = by_step(snapshots.faulty) & ~by_step(~snapshots.faulty)
             yield Verdict(always(dates), closed=own & ~closed)
     latest = np.flatnonzero(within)[-1:]
-    if (recounted := (snapshots.recounted & ~snapshots.shifted)[:, latest]).any():
-        name = name_snapshot(snapshots.days[latest[0]], recounted[:, 0], group_keys(records.groups))
-        records.doubt(
+    for code, flags, sign in (
+        (
             "snapshot-recounted",
-            f"the latest snapshot lowers nearly every date of some groups: {name}. That was taken "
-            "for a correction. If it is a fault, remove those rows.",
-        )
+            snapshots.recounted & ~snapshots.shifted,
+            "lowers nearly every date",
+        ),
+        ("snapshot-stale-group", snapshots.stale, "has nothing new for some busy groups"),
+    ):
+        if (found := flags[:, latest]).any():
+            name = name_snapshot(snapshots.days[latest[0]], found[:, 0], group_keys(records.groups))
+            records.doubt(
+                code,
+                f"the latest snapshot {sign}: {name}. Its counts were taken to be true. If they "
+                "are a fault, remove those rows.",
+            )
     if snapshots.shifted.any():
         steps = np.pad(by_step(snapshots.shifted), [(0, 0), (0, shape[2] - 1)])
         yield Verdict(always(dates), masked=by_report_step(steps, shape[2]).copy())

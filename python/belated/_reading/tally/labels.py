@@ -8,7 +8,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._data.date_text import last_days
-from ..._data.steps import STEP_DAYS, STEP_MONTHS, STEPS, WEEKDAYS, Days, Step, weekdays
+from ..._data.steps import (
+    STEP_DAYS,
+    STEP_MONTHS,
+    STEPS,
+    WEEKDAYS,
+    Days,
+    Step,
+    steps_since,
+    weekdays,
+)
 from ..._data.verdicts import Flags
 from ..options import Options, option
 from ..pairs import Pairs
@@ -18,7 +27,11 @@ from ..records import Records
 # Typing errors put a few reports before their events; labels of weeks put many there.
 _MANY_EARLY = 0.02
 _ENOUGH_CASES = 100
-_ENDING = re.compile(r"^(end|ended|ending|ende|fin|we)$|(week|wk|period)end|enddat")
+_ENOUGH_DATES = 12
+_ENDING = re.compile(
+    r"^(end|ended|ending|ende|fin|fine|fim|slut|we)$|finissant|terminad|enddat|einddat|slutdat"
+    r"|(week|wk|period|wochen)(end|eind|to$)"
+)
 _BEGINNING = re.compile(r"^(start|starting|wc)$|beginning|commenc|(week|wk|period)(start|begin)")
 _SYSTEMS = {0: "ISO weeks", 6: "MMWR weeks"}
 
@@ -46,6 +59,8 @@ def read_labels(
     sound[sound] = on_grid(reference[sound], pairs.rows[sound])
     grain = _grain(reference[sound], report[sound], records, options)
     step = _step(records, grain, options)
+    if options.step is None:
+        _check_spacing(records, reference[sound], grain)
     label = int(reference[sound][0])
     if records.week_start is not None:
         system = _SYSTEMS.get(records.week_start, "weeks")
@@ -126,6 +141,19 @@ def _step(records: Records, grain: Step, options: Options) -> Step:
             raise records.error(f"{problem} {fix}")
         records.warn("sparse-dates", f"{problem} The dates between them count as zeros. {fix}")
     return options.step
+
+
+def _check_spacing(records: Records, reference: Days, grain: Step) -> None:
+    """Periods such as four weeks or half a year would leave steps between them with no cases."""
+    steps = np.unique(steps_since(int(reference[0]), reference, grain))
+    if grain == "day" or len(steps) < _ENOUGH_DATES or records.reference_precision == "year":
+        return
+    if (apart := int(np.gcd.reduce(np.diff(steps)))) > 1:
+        raise records.error(
+            f"the reference dates are {apart} {grain}s apart, but no step has that length. The "
+            f"{grain}s between them would count as zeros. Give a longer {option('step')}, or "
+            "give the dates of the cases themselves."
+        )
 
 
 def _first_month(label: int, grain: Step) -> int:

@@ -27,9 +27,10 @@ def given_day(name: str, value: object, records: Records, options: Options) -> i
 
 def _bare(value: object, records: Records) -> Step:
     """202405 is a week where the table's dates are, and 2024 is a year."""
-    if len(str(value)) == 4:
+    text = str(value).removesuffix(".0")
+    if len(text) == 4:
         return "year"
-    return "week" if records.week_start is not None and str(value).isdigit() else "month"
+    return "week" if records.week_start is not None and text.isdigit() else "month"
 
 
 def find_now(records: Records, reports: Days, options: Options) -> int:

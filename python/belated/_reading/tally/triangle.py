@@ -15,6 +15,7 @@ from ..._data.history import CaseStatus, History
 from ..._data.steps import date_range, to_date
 from ..._data.triangle import Triangle
 from ..._data.verdicts import Verdict
+from ..checks.exports import check_multiples
 from ..checks.totals import total_groups
 from ..options import Options
 from ..pairs import Pairs, chunks, find_pairs
@@ -29,6 +30,8 @@ from .timeline import Timeline, place
 def tally(records: Records, options: Options) -> Triangle:
     pairs = find_pairs(records)
     timeline = place(records, pairs, options)
+    if records.snapshots is None and not records.one_export:
+        check_multiples(records, pairs)
     republished = republished_steps(records, timeline)
     backlogs = find_backlogs(records, pairs, timeline, republished, options)
     backlog = np.zeros_like(pairs.cases)
@@ -56,7 +59,7 @@ def tally(records: Records, options: Options) -> Triangle:
         verdicts=(
             *find_gaps(records, pairs, timeline, republished, shape),
             *(each.verdict(records, pairs, timeline, max_delay) for each in backlogs),
-            *_totals(records, pairs, timeline),
+            *_totals(records, pairs, timeline, counts),
         ),
         joined=joined,
         unsettled=timeline.unsettled,
@@ -98,18 +101,26 @@ def _with_notices(triangle: Triangle, history: History, records: Records, now: i
     return replace(triangle, _history=replace(history, raised=codes))
 
 
-def _totals(records: Records, pairs: Pairs, timeline: Timeline) -> list[Verdict]:
-    """A line list has no rows for totals, and rates do not add up to one."""
-    if records.count is None or records.measure or len(records.groups) < 2:
+def _totals(
+    records: Records, pairs: Pairs, timeline: Timeline, counts: NDArray[np.signedinteger]
+) -> list[Verdict]:
+    """Rates do not add up to a total."""
+    if records.measure or len(records.groups) < 2:
         return []
-    used = (timeline.status == CaseStatus.USED)[pairs.of_row]
+    group: NDArray[np.integer]
+    if records.count is None:
+        # A line list has far more rows than its triangle has cells with cases.
+        group, row, delay = np.nonzero(counts)
+        step, cases = row + delay, counts[group, row, delay].astype(np.float64)
+    else:
+        step, row = (
+            each.clip(0, timeline.dates - 1).astype(np.int32)[pairs.of_row]
+            for each in (timeline.report_step, timeline.row)
+        )
+        used = (timeline.status == CaseStatus.USED)[pairs.of_row]
+        group, cases = records.group, np.nan_to_num(records.count) * used
     verdicts, notes = total_groups(
-        records.groups,
-        records.group,
-        timeline.report_step.clip(0, timeline.dates - 1).astype(np.int32)[pairs.of_row],
-        timeline.row.clip(0, timeline.dates - 1).astype(np.int32)[pairs.of_row],
-        np.nan_to_num(records.count) * used,
-        timeline.dates,
+        records.groups, group, step, row, cases, timeline.dates, records.count is None
     )
     records.notes.extend(notes)
     return verdicts
