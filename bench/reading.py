@@ -50,7 +50,6 @@ def main() -> int:
     parser.add_argument("--rows", type=int, default=5_000_000)
     parser.add_argument("--repeats", type=int, default=3)
     args = parser.parse_args()
-    best = partial(timed, repeats=args.repeats, cpu=True, summary=min)
     met = True
     print(f"{'':12}{'belated':>10}{'pandas':>10}{'ratio (<= 2)':>14}{'10 x rows (<= 12)':>19}")
     with tempfile.TemporaryDirectory() as folder:
@@ -59,11 +58,11 @@ def main() -> int:
             write_line_list(large, args.rows, date_format)
             write_line_list(small, args.rows // 10, date_format)
             belated.read(small)  # Imports are not part of the cost.
-            tenth, own = (
-                best(partial(belated.read, path, by="region"))[1] for path in (small, large)
-            )
-            dates = ["onset_date", "report_date"]
-            _, peer = best(partial(pd.read_csv, large, parse_dates=dates))
+            jobs = [partial(belated.read, path, by="region") for path in (small, large)]
+            jobs.append(partial(pd.read_csv, large, parse_dates=["onset_date", "report_date"]))
+            # The jobs take turns, so that a busy spell of the machine slows them all.
+            rounds = [[timed(job, cpu=True)[1] for job in jobs] for _ in range(args.repeats)]
+            tenth, own, peer = np.min(rounds, axis=0)
             print(f"{name:12}{own:9.2f}s{peer:9.2f}s{own / peer:14.2f}{own / tenth:19.1f}")
             met &= own <= 2 * peer and own <= 12 * tenth
     return 0 if met else 1

@@ -11,9 +11,10 @@ from numpy.typing import NDArray
 from .._data.steps import Days
 from .records import Records
 from .table.dates import MISSING
+from .table.table import CHUNK, chunks
 
-CHUNK = 1 << 17
-"""Rows at a time: temporaries stay in the cache, and small beside the table."""
+_MOST_CELLS = 1 << 23
+"""A grid of about eight years by eight."""
 
 
 @dataclass(frozen=True)
@@ -39,41 +40,60 @@ class Pairs:
         return np.asarray((self.reference != MISSING) & (self.report != MISSING) & self.listed)
 
 
-def chunks(rows: int) -> list[slice]:
-    return [slice(first, first + CHUNK) for first in range(0, rows, CHUNK)]
-
-
 def find_pairs(records: Records) -> Pairs:
-    of_row = np.empty(len(records.reference), np.int32)
-    parts = chunks(len(of_row))
-    found = []
-    for part in parts:
-        both = np.column_stack([records.reference[part], records.report[part]])
-        of_row[part], distinct = pd.factorize(both.view(np.int64).ravel(), size_hint=1 << 12)
-        found.append(distinct)
-    codes, keys = pd.factorize(np.concatenate([np.empty(0, np.int64), *found]))
-    cases, volume, listed = np.zeros((3, len(keys)))
-    for part, distinct in zip(parts, found, strict=True):
-        local, own, codes = (
-            of_row[part].astype(np.intp),
-            codes[: len(distinct)],
-            codes[len(distinct) :],
-        )
+    of_row, reference, report = _by_position(records) or _by_hash(records)
+    cases, volume, listed = np.zeros((3, len(report)))
+    for part in chunks(len(of_row)):
+        pair = of_row[part].astype(np.intp)
         if records.count is None:
-            cases[own] += np.bincount(local)
+            np.add.at(cases, pair, 1.0)
         else:
             counts = np.nan_to_num(records.count[part])
-            cases[own] += np.bincount(local, counts)
-            volume[own] += np.bincount(local, np.abs(counts))
-            listed[own] += np.bincount(local, ~np.isnan(records.count[part]))
-        of_row[part] = own[local]
+            np.add.at(cases, pair, counts)
+            np.add.at(volume, pair, np.abs(counts))
+            np.add.at(listed, pair, 1.0 - np.isnan(records.count[part]))
     if records.count is None:
         volume = listed = cases
     if volume.sum() >= 2**53:
         raise records.error("the counts are too large to add up exactly. Check the count column.")
-    reference, report = keys.view(np.int32).reshape(-1, 2).T.astype(np.int64)
     quoted = volume
     if records.measure is not None and records.count is not None:
-        quoted = np.bincount(of_row, np.abs(records.count) > 0, len(keys)).astype(np.float64)
+        quoted = np.bincount(of_row, np.abs(records.count) > 0, len(report)).astype(np.float64)
     sums = (each.astype(np.int64) for each in (cases, volume, listed, quoted))
     return Pairs(of_row, reference, report, *sums)
+
+
+def _by_position(records: Records) -> tuple[NDArray[np.int32], Days, Days] | None:
+    """Each row's pair, and the pairs' dates, from a grid of all days. None if that is too large."""
+    if len(records.report) <= CHUNK:
+        return None
+    # A missing date takes the day before the first.
+    (top, bottom), (left, right) = _bounds(records.reference), _bounds(records.report)
+    width = right - left + 1
+    if (size := (bottom - top + 1) * width) > _MOST_CELLS:
+        return None
+    of_row, present = np.empty(len(records.report), np.int32), np.zeros(size, bool)
+    for part in chunks(len(of_row)):
+        row = np.maximum(records.reference[part], top) - top
+        of_row[part] = row * width + (np.maximum(records.report[part], left) - left)
+        present[of_row[part].astype(np.intp)] = True
+    numbers = present.cumsum(dtype=np.int32) - 1
+    for part in chunks(len(of_row)):
+        of_row[part] = numbers.take(of_row[part])
+    rows, columns = np.divmod(np.flatnonzero(present), width)
+    return of_row, np.where(rows, rows + top, MISSING), np.where(columns, columns + left, MISSING)
+
+
+def _bounds(days: NDArray[np.int32]) -> tuple[int, int]:
+    """The day before the first, and the last."""
+    first, last = int(days.min()), max(int(days.max()), MISSING + 1)
+    return (
+        int(days.min(initial=last, where=days != MISSING)) if first == MISSING else first
+    ) - 1, last
+
+
+def _by_hash(records: Records) -> tuple[NDArray[np.int32], Days, Days]:
+    both = np.column_stack([records.reference, records.report])
+    codes, keys = pd.factorize(both.view(np.int64).ravel(), size_hint=1 << 16)
+    reference, report = keys.view(np.int32).reshape(-1, 2).T.astype(np.int64)
+    return codes.astype(np.int32), reference, report

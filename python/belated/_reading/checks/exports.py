@@ -32,11 +32,15 @@ _FILE_NAME = re.compile(r"file|export|extract|datei|archivo|arquivo|fichier|best
 
 def are_snapshots(records: Records, named_so: bool) -> bool:
     """Each report lists the earlier cases again, most dates with the very same number."""
-    days = np.sort(pd.unique(records.report))
-    days = days[days != MISSING][-_COMPARED_REPORTS:]
+    # Daily reports need no pass over the dates of all the others.
+    for first in (max(int(records.report.max()) - 2 * _COMPARED_REPORTS, MISSING), MISSING):
+        rows = np.flatnonzero(records.report > first)
+        days = np.sort(pd.unique(records.report[rows]))[-_COMPARED_REPORTS:]
+        if len(days) == _COMPARED_REPORTS:
+            break
     if len(days) < 2:
         return False
-    recent = records.take(np.flatnonzero(records.report >= days[0]))
+    recent = records.take(rows[records.report[rows] >= days[0]])
     tallies = [_tally(recent, recent.report == day, "reference") for day in days]
     verdicts = [_repeats(before, after, named_so) for before, after in pairwise(tallies)]
     return 2 * sum(verdicts) > len(verdicts) or _only_rise(tallies)
@@ -120,7 +124,7 @@ def check_overlap(records: Records, parts: Parts) -> None:
             raise DataError(
                 f"{parts.names[later]}: its report dates overlap those of {parts.names[earlier]}, "
                 "so cases would count twice. The files have their own report dates: give the "
-                "latest."
+                "latest file only."
             )
 
 

@@ -164,23 +164,39 @@ def _ascend(parts: list[Any]) -> bool:
 
     last = (-1, b"")
     for part in parts:
-        growth = np.diff(pc.binary_length(part).to_numpy())
-        after = pc.greater(part[1:], part[:-1]).to_numpy(zero_copy_only=False)
         first, final = (part[at].as_py().encode() for at in (0, -1))
-        if (len(first), first) <= last or not ((growth > 0) | ((growth == 0) & after)).all():
+        if (len(first), first) <= last:
+            return False
+        edges, data = _layout(part)
+        sizes = np.diff(edges)
+        if 0 < sizes.min() == sizes.max() <= 8:
+            # Short texts of one length sort as the numbers that their bytes make, but faster.
+            words = np.ndarray(len(part), ">u8", data, edges[0], (len(first),))
+            numbers = words >> np.uint64(64 - 8 * len(first))
+            ascend = numbers[1:] > numbers[:-1]
+        else:
+            growth = np.diff(sizes)
+            after = pc.greater(part[1:], part[:-1]).to_numpy(zero_copy_only=False)
+            ascend = (growth > 0) | ((growth == 0) & after)
+        if not ascend.all():
             return False
         last = (len(final), final)
     return True
 
 
-def _hashes(texts: Any) -> NDArray[np.uint64]:
-    """Of an Arrow array's texts that are not empty. Equal texts have equal hashes."""
+def _layout(texts: Any) -> tuple[NDArray[np.signedinteger], NDArray[np.uint8]]:
+    """Where an Arrow array's texts begin and end; and its bytes, with room to read eight more."""
     _, offsets, data = texts.buffers()
     edges = np.frombuffer(offsets, np.int64 if "large" in str(texts.type) else np.int32)
-    edges = edges[texts.offset :][: len(texts) + 1]
+    padded = np.append(np.frombuffer(data or b"", np.uint8), np.zeros(8, np.uint8))
+    return edges[texts.offset :][: len(texts) + 1], padded
+
+
+def _hashes(texts: Any) -> NDArray[np.uint64]:
+    """Of an Arrow array's texts that are not empty. Equal texts have equal hashes."""
+    edges, padded = _layout(texts)
     sizes = np.diff(edges)
     starts, sizes = edges[:-1][sizes > 0], sizes[sizes > 0]
-    padded = np.append(np.frombuffer(data or b"", np.uint8), np.zeros(8, np.uint8))
     words = np.ndarray(len(padded) - 7, "<u8", padded, strides=(1,))
     hashes = np.zeros(len(starts), np.uint64)
     for done in range(0, sizes.max(initial=0), 8):

@@ -17,7 +17,7 @@ from ..._data.date_text import TIME_OF_DAY, Order, Unordered, Written, is_missin
 from ..._data.steps import Step
 from ..options import option
 from .calendar import bare_period, week_system
-from .table import Codes, Column, first_row, quote
+from .table import Codes, Column, chunks, first_row, looked_up, quote
 
 MISSING = np.iinfo(np.int32).min
 """The day number of a missing date."""
@@ -130,10 +130,11 @@ def _typed_days(column: Column) -> NDArray[np.int32] | None:
         return None
     stamps = values.to_numpy()
     ticks_a_day = np.array(1, "M8[D]").astype(stamps.dtype).view(np.int64)
-    days = stamps.view(np.int64) // ticks_a_day
-    narrow: NDArray[np.int32] = np.clip(days, *_DAY_RANGE, out=days).astype(np.int32)
-    narrow[np.isnat(stamps)] = MISSING
-    return narrow
+    days = np.empty(len(stamps), np.int32)
+    for part in chunks(len(stamps)):
+        days[part] = (stamps[part].view(np.int64) // ticks_a_day).clip(*_DAY_RANGE)
+        days[part][np.isnat(stamps[part])] = MISSING
+    return days
 
 
 def _parse(column: Column, week_start: int) -> _Parsed:
@@ -281,4 +282,4 @@ def _settle(parsed: _Parsed, order: Order | None) -> Dates:
             f"which is a {odd}, but also {parsed.column.place(parsed.row(code))}, which is a "
             f"{usual}. Write all its dates alike.",
         )
-    return Dates(parsed.column, days[parsed.codes], next(iter(precisions), "day"), order)
+    return Dates(parsed.column, looked_up(days, parsed.codes), next(iter(precisions), "day"), order)

@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..options import option
-from .table import Column, quote
+from .table import Column, looked_up, quote
 
 NO_GROUP = "(missing)"
 
@@ -48,7 +48,7 @@ def read_levels(column: Column) -> tuple[NDArray[np.int32], pd.Index[Any]]:
         levels.sort(key=lambda level: ranks.get(level, len(ranks)))
     positions = {level: position for position, level in enumerate(levels)}
     lookup = np.array([positions[label] for label in labels], np.int32)
-    return lookup[codes], pd.Index(levels, tupleize_cols=False)
+    return looked_up(lookup, codes), pd.Index(levels, tupleize_cols=False)
 
 
 def group_label(value: Any) -> Any:

@@ -25,6 +25,8 @@ from .parts import Parts
 
 Codes = NDArray[np.signedinteger]
 
+CHUNK = 1 << 16
+"""Rows at a time: temporaries stay in the cache, and small beside the table."""
 _SAMPLE = 60
 
 
@@ -146,9 +148,10 @@ class Column:
         if isinstance(values.array, pd.Categorical):
             coded = values.array.codes
             present = np.zeros(len(values.array.categories) + 1, bool)
-            present[coded] = True
-            if present[:-1].all():
-                return coded, [*values.array.categories.tolist(), None]
+            for part in chunks(len(coded)):
+                present[coded[part].astype(np.intp)] = True
+                if present[:-1].all():
+                    return coded, [*values.array.categories.tolist(), None]
         try:
             codes, found = pd.factorize(values)
         except (TypeError, NotImplementedError) as error:
@@ -191,6 +194,18 @@ def listing(names: Iterable[object], most: int = 12) -> str:
     listed = list(names)
     rest = f" and {len(listed) - most:,} more" if len(listed) > most else ""
     return ", ".join(map(quote, listed[:most])) + rest
+
+
+def chunks(rows: int) -> list[slice]:
+    return [slice(first, first + CHUNK) for first in range(0, rows, CHUNK)]
+
+
+def looked_up(values: NDArray[np.int32], codes: Codes) -> NDArray[np.int32]:
+    """As `values[codes]`, which is several times slower for narrow codes."""
+    found = np.empty(len(codes), np.int32)
+    for part in chunks(len(codes)):
+        found[part] = values.take(codes[part])
+    return found
 
 
 def first_row(found: NDArray[np.bool_]) -> int:

@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 from ..._data.history import CaseStatus
 from ..._data.verdicts import Flags, Verdict, always
 from ..options import Options
-from ..pairs import Pairs, chunks
+from ..pairs import Pairs
 from ..records import Records
+from ..table.table import chunks
 from .timeline import Timeline
 
 Counts = NDArray[np.int64]

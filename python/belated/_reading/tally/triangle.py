@@ -18,8 +18,9 @@ from ..._data.verdicts import Verdict
 from ..checks.exports import check_multiples
 from ..checks.totals import total_groups
 from ..options import Options
-from ..pairs import Pairs, chunks, find_pairs
+from ..pairs import Pairs, find_pairs
 from ..records import Records
+from ..table.table import chunks
 from .backlog import find_backlogs
 from .delays import Counts, settle_max_delay
 from .gaps import check_schedule, find_gaps, republished_steps, stated_schedule
@@ -145,18 +146,20 @@ def _add_up(
     counts = np.zeros(shape, dtype)
     missing = np.zeros((groups, dates), dtype) if pairs.volume[undated].any() else None
     delay = timeline.report_step - timeline.row
-    cell = timeline.row * delays + np.minimum(delay, delays - 1)
     timely = used & (delay < delays)
+    cell = np.where(timely, timeline.row * delays + delay, 0)
+    weight = timely.astype(dtype)
     joined = np.full(groups, dates, np.int64)
     listed_at = np.where(timeline.arrived & pairs.listed, timeline.report_step, dates)
+    earliest = listed_at.min()
     for part in chunks(len(pairs.of_row)):
         pair, group = pairs.of_row[part].astype(np.intp), records.group[part].astype(np.intp)
         cases = np.ones(len(pair), dtype)
         if records.count is not None:
             cases = np.nan_to_num(records.count[part]).astype(np.int64).astype(dtype)
-        keep = timely[pair]
-        np.minimum.at(joined, group, listed_at[pair])
-        np.add.at(counts.reshape(-1), (group * (dates * delays) + cell[pair])[keep], cases[keep])
+        if joined.max() > earliest:
+            np.minimum.at(joined, group, listed_at[pair])
+        np.add.at(counts.reshape(-1), group * (dates * delays) + cell[pair], cases * weight[pair])
         if missing is not None:
             keep = undated[pair]
             np.add.at(missing, (group[keep], timeline.report_step[pair[keep]]), cases[keep])
