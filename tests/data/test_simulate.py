@@ -27,3 +27,15 @@ def test_seed_and_groups():
 def test_bad_settings(options):
     with pytest.raises(ValueError, match=r"days|cases|groups"):
         belated.simulate(**options)
+
+
+def test_arguments_as_r_passes_them():
+    cases = belated.simulate(30.0, max_delay=7.0, groups=2.0, seed=1.0, start="5 March 2024")
+    expected = belated.simulate(30, max_delay=7, groups=2, seed=1, start="2024-03-05")
+    pd.testing.assert_frame_equal(cases, expected)
+    assert set(belated.simulate(30, groups="north")["group"]) == {"north"}
+
+
+def test_a_start_whose_order_is_unclear_is_refused():
+    with pytest.raises(ValueError, match="year-month-day"):
+        belated.simulate(start="03/04/2024")

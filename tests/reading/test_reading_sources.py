@@ -1,6 +1,8 @@
 """Tables of counts under any names, the layouts of known sources, and file formats."""
 
 import datetime
+import io
+import struct
 import sys
 
 import numpy as np
@@ -205,7 +207,9 @@ def write_dbf(table, path):
 def write_readstat(function):
     def write(table, path):
         dates = table.assign(onset=table.onset.dt.date, report=table.report.dt.date)
-        getattr(pytest.importorskip("pyreadstat"), function)(dates, str(path))
+        if not hasattr(library := pytest.importorskip("pyreadstat"), function):
+            pytest.skip(f"this pyreadstat has no {function}")
+        getattr(library, function)(dates, str(path))
 
     return write
 
@@ -254,6 +258,7 @@ WRITERS = {
     "Stata 14": lambda table, path: table.to_stata(path, version=118, write_index=False),
     "SPSS": write_readstat("write_sav"),
     "SAS": write_readstat("write_xport"),
+    "SAS data set": write_readstat("write_sas7bdat"),
     "R": write_r(False),
     "R workspace": write_r(True),
     "DBF": write_dbf,
@@ -305,6 +310,47 @@ def test_dates_that_count_from_1904(cell, tmp_path):
     rows = [["onset_date", "report_date"], [cell, cell]]
     path = workbook(rows, tmp_path / "a.xlsx", epoch=datetime.datetime(1904, 1, 1))
     assert belated.read(path, 1).now == pd.Timestamp("2024-03-01")
+
+
+def old_workbook(headers, numbers, from_1904):
+    """An .xls file with one sheet: BIFF8 records in a compound file of ten sectors."""
+
+    def record(kind, form="", *values):
+        body = struct.pack(f"<{form}", *values)
+        return struct.pack("<HH", kind, len(body)) + body
+
+    def book(sheet_at):
+        name = record(0x85, "IHBB1s", sheet_at, 0, 1, 0, b"A")
+        return record(0x809, "HH12x", 0x600, 5) + record(0x22, "H", from_1904) + name + record(0xA)
+
+    stream = book(len(book(0))) + record(0x809, "HH12x", 0x600, 0x10)
+    for column, text in enumerate(headers):
+        stream += record(0x204, f"4HB{len(text)}s", 0, column, 0, len(text), 0, text.encode())
+    for (row, column), number in np.ndenumerate(numbers):
+        stream += record(0x203, "3Hd", row + 1, column, 1, number)
+
+    def entry(name, kind, child, first, size):
+        text = name.encode("utf-16-le")
+        return struct.pack(
+            "<64sHBB3i36xiQ", text, len(text) + 2, kind, 1, -1, -1, child, first, size
+        )
+
+    magic = bytes.fromhex("d0cf11e0a1b11ae1")
+    header = struct.pack(
+        "<8s16x5H10x9i", magic, 62, 3, 0xFFFE, 9, 6, 1, 1, 0, 4096, -2, 0, -2, 0, 0
+    )
+    sectors = struct.pack("<10i", -3, -2, *range(3, 10), -2)
+    folder = entry("Root Entry", 5, 1, -2, 0) + entry("Workbook", 2, -1, 2, 4096)
+    parts = [header.ljust(512, b"\xff"), sectors.ljust(512, b"\xff"), folder.ljust(512, b"\0")]
+    return io.BytesIO(b"".join(parts) + (stream + record(0xA)).ljust(4096, b"\0"))
+
+
+@pytest.mark.parametrize(("from_1904", "serial"), [(True, 43890), (False, 45352)])
+def test_the_date_system_of_an_old_workbook(from_1904, serial):
+    # The cell in row 34 and column 2 begins with the same bytes as the mark of 1904.
+    headers = ["onset_date", "report_date", "count"]
+    triangle = belated.read(old_workbook(headers, [[serial, serial, 2]] * 40, from_1904), 1)
+    assert (triangle.now, triangle.account["used"]) == (pd.Timestamp("2024-03-01"), 80)
 
 
 @pytest.mark.parametrize("table", [CASES, increments(CASES)], ids=["cases", "counts"])

@@ -22,7 +22,7 @@ def _split_conditions(
     for text in values or ():
         column, equals, value = text.partition("=")
         if not equals:
-            raise click.BadParameter(f"{text!r} is not COLUMN=VALUE, as target=cases is.")
+            raise click.BadParameter(f"{text!r} is not COLUMN=VALUE. Write it like target=cases.")
         conditions.setdefault(column, []).append(value)
     return conditions or None
 
@@ -33,35 +33,53 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--max-delay": {
         "type": click.IntRange(min=0),
         "metavar": "STEPS",
-        "help": "The longest delay to count. [default: chosen from the data]",
+        "help": "The longest delay to count, in steps. [default: covers 99% of the cases]",
     },
     "--now": {"metavar": _DATE, "help": "The last report date to use. [default: the latest]"},
     "--start": {"metavar": _DATE, "help": "The first reference date. [default: the earliest]"},
-    "--by": {"metavar": "COLUMN", "multiple": True, "help": "A group column; repeat for several."},
+    "--by": {
+        "metavar": "COLUMN",
+        "multiple": True,
+        "help": "Split the cases into groups by this column. Repeat it for several columns.",
+    },
     "--where": {
         "metavar": "COLUMN=VALUE",
         "multiple": True,
         "callback": _split_conditions,
-        "help": "Read only the rows with this value; repeat for several.",
+        "help": "Read only the rows that have this value. Repeat it for several values.",
     },
-    "--reference": {"metavar": "COLUMN", "help": "The date of the event: onset, test, admission."},
-    "--report": {"metavar": "COLUMN", "help": "The date on which it entered the data."},
-    "--count": {"metavar": "COLUMN", "help": "The number of cases in a row."},
-    "--no-count": {"is_flag": True, "help": "Each row is one case, whatever else it holds."},
-    "--cumulative/--increments": {"help": "Whether counts are running totals or new cases."},
+    "--reference": {
+        "metavar": "COLUMN",
+        "help": "The column with the date of the event, such as onset, test or admission.",
+    },
+    "--report": {
+        "metavar": "COLUMN",
+        "help": "The column with the date on which the case entered the data.",
+    },
+    "--count": {"metavar": "COLUMN", "help": "The column with the number of cases in each row."},
+    "--no-count": {"is_flag": True, "help": "Count each row as one case."},
+    "--cumulative/--increments": {"help": "Whether the counts are running totals or new cases."},
     "--step": {
         "type": click.Choice(["day", "week", "fortnight", "month", "quarter", "year"]),
-        "help": "The unit of dates and delays. [default: day, unless the dates are coarser]",
+        "help": "The unit of dates and delays. [default: the unit of the reference dates]",
     },
-    "--week-start": {"metavar": "DAY", "help": "monday (ISO), sunday (MMWR) or any other."},
-    "--report-days": {"metavar": "DAYS", "help": "The only weekdays with reports, like mon-fri."},
-    "--closed-dates": {**_DATES, "help": "Further days without reports, such as holidays."},
-    "--mask-reports": {**_DATES, "help": "Faulty report dates, to hide from the model."},
-    "--mask-references": {**_DATES, "help": "Faulty reference dates, to hide from the model."},
-    "--backlog/--no-backlog": {"help": "Whether the first report holds earlier dates' totals."},
-    "--dayfirst/--monthfirst": {"help": "The order of dates such as 03/04/2024."},
-    "--decimal": {"type": click.Choice([".", ","]), "help": "The decimal mark."},
-    "--encoding": {"metavar": "NAME", "help": "That of a text file, such as cp1250."},
+    "--week-start": {
+        "metavar": "DAY",
+        "help": "The first day of a week: monday (ISO), sunday (MMWR) or any other day.",
+    },
+    "--report-days": {
+        "metavar": "DAYS",
+        "help": "The weekdays on which reports come out, such as mon-fri.",
+    },
+    "--closed-dates": {**_DATES, "help": "Other days without reports, such as holidays."},
+    "--mask-reports": {**_DATES, "help": "Hide these faulty report dates from the model."},
+    "--mask-references": {**_DATES, "help": "Hide these faulty reference dates from the model."},
+    "--backlog/--no-backlog": {
+        "help": "Whether the first report holds old cases whose delays are unknown."
+    },
+    "--dayfirst/--monthfirst": {"help": "Whether 03/04/2024 is 3 April or 4 March."},
+    "--decimal": {"type": click.Choice([".", ","]), "help": "The decimal mark in the counts."},
+    "--encoding": {"metavar": "NAME", "help": "The encoding of a text file, such as cp1250."},
     "--sheet": {"metavar": "NAME", "help": "The sheet of a workbook, or the table of an R file."},
 }
 

@@ -14,10 +14,11 @@ from .steps import WEEKDAYS, Step
 
 _TOLERATED_SHARE = 0.05
 _REMEDIES = {
-    CaseStatus.MISSING_REFERENCE: "with no reference date: take a fuller column as reference= "
-    "(--reference), or use Hazard(include_missing=True)",
-    CaseStatus.MISSING_REPORT: "with no report date: take a fuller column as report= (--report)",
-    CaseStatus.REPORTED_EARLY: "reported before their reference date: check both columns",
+    CaseStatus.MISSING_REFERENCE: "with no reference date: choose a more complete column with "
+    "reference= (--reference), or use Hazard(include_missing=True)",
+    CaseStatus.MISSING_REPORT: "with no report date: choose a more complete column with "
+    "report= (--report)",
+    CaseStatus.REPORTED_EARLY: "reported before their reference date: check both date columns",
     CaseStatus.REPORTED_LATE: "later than max_delay: give a longer max_delay= (--max-delay)",
     CaseStatus.BEFORE_START: "dated long before the rest: correct them, or give start= (--start)",
 }

@@ -50,7 +50,7 @@ def read(
 ) -> Triangle:
     """Make a reporting triangle of a line list, a table of counts, a wide triangle or snapshots.
 
-    What is left out is found from the data, and the triangle's `repr` says what was found.
+    Options that you leave out are inferred from the data. Print the triangle to see how.
 
     Args:
         source: A path (text, compressed, Excel, Parquet, Stata, SPSS, SAS, R or DBF; "-" is
@@ -62,7 +62,7 @@ def read(
         report: The column of the dates on which cases entered the data.
         count: The column of counts, or False if each row is one case whatever else it holds.
             Snapshots may hold percentages, proportions or rates instead.
-        cumulative: The counts are running totals, not new cases. That is the default for
+        cumulative: True if the counts are running totals, not new cases. That is the default for
             snapshots, and for a column with a name such as `confirm` or `cumulative`.
         by: A group column, or several.
         step: "day", "week", "fortnight", "month", "quarter" or "year". By default days, unless
@@ -72,10 +72,10 @@ def read(
         week_start: The first day of a week: "monday" (ISO), "sunday" (MMWR) or any other.
         report_days: The only weekdays on which reports come out, such as "mon-fri".
         closed_dates: Further days on which no report comes out, such as holidays.
-        backlog: The first report holds the totals of earlier dates, whose delays are unknown.
+        backlog: Whether the first report holds old cases whose delays are unknown.
         dayfirst: Whether 03/04/2024 is the 3rd of April, where no date in the file shows it.
         decimal: The decimal mark, "." or ",", where a count such as 1.000 leaves it open.
-        encoding: That of a text file that is neither UTF-8 nor UTF-16.
+        encoding: The encoding of a text file that is neither UTF-8 nor UTF-16.
         sheet: The sheet of a workbook in which several hold data, or the table of an R file.
         where: Read only the rows with these values, one or several by column: `{"target": "flu"}`.
 

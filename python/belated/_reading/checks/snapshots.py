@@ -50,16 +50,31 @@ _FALL_OF_A_GROUP = _Fall(dates=6, share=0.8, depth=0.75)
 # Smaller falls are believed, as when duplicates were removed, but named in the latest snapshot.
 _RECOUNTS = (_Fall(dates=6, share=0.7, depth=0.15), _Fall(dates=12, share=0.75, depth=0.02))
 
-_UNOBSERVED = "{amount}: {examples}. That is taken as unobserved, not as a day without cases."
-_LACKS_GROUP = Notice("snapshot-lacks-group", f"groups are missing from {_UNOBSERVED}")
-_REPEATED = Notice("snapshot-repeated", f"nothing changed in {_UNOBSERVED}")
-_CUT_SHORT = Notice("snapshot-cut-short", f"the latest dates are missing from {_UNOBSERVED}")
-_FALLS = Notice("snapshot-falls", f"nearly every date falls in {_UNOBSERVED}")
-_DOUBLED = Notice("snapshot-doubled", f"most counts are doubled in {_UNOBSERVED}")
+_UNOBSERVED = (
+    "{amount}: {examples}. The counts concerned were taken as unobserved, not as zero new cases."
+)
+_LACKS_GROUP = Notice(
+    "snapshot-lacks-group",
+    f"groups are missing from {_UNOBSERVED} Check whether a group was renamed or left out.",
+)
+_REPEATED = Notice(
+    "snapshot-repeated", f"nothing changed in {_UNOBSERVED} Check that the export was renewed."
+)
+_CUT_SHORT = Notice(
+    "snapshot-cut-short",
+    f"the latest dates are missing from {_UNOBSERVED} Check that the export is complete.",
+)
+_FALLS = Notice(
+    "snapshot-falls",
+    f"the count of nearly every date falls in {_UNOBSERVED} Check that the export is complete.",
+)
+_DOUBLED = Notice(
+    "snapshot-doubled", f"most counts are doubled in {_UNOBSERVED} Look for repeated rows."
+)
 _NEW_LEVEL = Notice(
     "snapshot-new-level",
-    "the counts stayed at their new level, which holds from {examples}. "
-    "Models learn nothing from the step to it.",
+    "the counts stayed low or doubled for three snapshots, so they were accepted from {examples}. "
+    "Models learn nothing from that jump. Ask whether the case definition has changed.",
 )
 
 

@@ -17,13 +17,12 @@ from ..records import Records
 from ..table.strata import read_levels
 from ..table.table import Column, quote
 
-_TOTAL = (
-    r"0+\+|all[ _-]?(ages?|age[ _]groups|persons|regions|sexes)|(grand )?totale?s?|overall"
-    r"|(ins)?gesamt|summe|totaal|totalt|i alt|yhteensä|ogółem|razem|celkem|összesen|toplam|σύνολο"
-    r"|итого|всего|合計|合计|总计|總計|합계|bundesgebiet"
+_TOTAL = re.compile(
+    r"0+\+|all([ _-]?(ages?|age[ _]groups|persons|regions|sexes))?|(grand )?totale?s?|overall"
+    r"|(ins)?gesamt|summe|all[ae]|totaal|totalt|i alt|yhteensä|tous|todos|ensemble|ogółem|razem"
+    r"|celkem|összesen|toplam|σύνολο|итого|всего|合計|合计|总计|總計|합계|全国|bundesgebiet|national",
+    re.IGNORECASE,
 )
-# Of a single case, these may as well be a category: "all" doses, a "national" origin.
-_TOTAL_OF_COUNTS = r"all|alle|alla|tous|todos|ensemble|national|全国"
 # A total without such a name must match the sum of the others this closely, date by date.
 _MISMATCH = 0.01
 # Or it also holds up to this share of cases of no group, and yet follows the sum so closely that
@@ -51,14 +50,17 @@ def total_level(
     sums = np.bincount(level.astype(np.intp) * steps + step, cases, len(names) * steps)
     sums = sums.reshape(len(names), steps).cumsum(axis=1)
     largest, whole = sums.max(axis=0), sums.sum(axis=0)
-    pattern = re.compile(_TOTAL if line_list else f"{_TOTAL}|{_TOTAL_OF_COUNTS}", re.IGNORECASE)
+    named = np.zeros(steps, bool)
     for index, name in enumerate(names):
-        if isinstance(name, str) and pattern.fullmatch(name):
+        if isinstance(name, str) and _TOTAL.fullmatch(name):
             # The others may include a middle tier, such as regions between nation and districts.
-            found[(sums[index] == largest) & (4 * largest >= whole) & (whole > 0)] = index
+            fits = (sums[index] == largest) & (4 * largest >= whole) & (whole > 0)
+            named |= fits
+            # Of a single case, such a name may as well be a category: "total" vaccination.
+            found[fits & (not line_list)] = index
     excess = 2 * largest - whole
     halves = (found < 0) & (excess >= -_MISMATCH * largest) & (excess <= _UNASSIGNED * largest)
-    halves &= (largest >= _ENOUGH_CASES) & ((sums > 0).sum(axis=0) > 2)
+    halves &= named | ((largest >= _ENOUGH_CASES) & ((sums > 0).sum(axis=0) > 2))
     for index in np.unique(sums.argmax(axis=0)[halves]):
         pair, keys = pd.factorize(row.astype(np.int64) * steps + step)
         own, rest = (np.bincount(pair, cases * part) for part in (level == index, level != index))
@@ -110,7 +112,7 @@ def total_groups(
         if found[-1] >= 0:
             notes.append(
                 f"{quote(names[found[-1]])} is the total of the other groups in {quote(name)}, "
-                "so it alone stands for them in a sum over the groups."
+                "so a sum over the groups counts only that group."
             )
     return verdicts, notes
 

@@ -105,7 +105,7 @@ def _warn_if_increments(
         totals.warn(
             "cumulative-unsure",
             f"the counts were read as cumulative, but they fall in {len(falls):,} of "
-            f"{len(changes):,} reports, as increments would. If they are new cases, pass "
+            f"{len(changes):,} reports, as new cases would. If they are new cases, pass "
             "cumulative=False (--increments).",
         )
 
@@ -220,5 +220,5 @@ def _disagreement(
     return column.error(
         second,
         f"but {column.place(first)} for the same reference date and the same report date "
-        f"({day_text(report)}). Cumulative counts cannot be both. {fix}",
+        f"({day_text(report)}). A running total has one value. {fix}",
     )

@@ -46,7 +46,9 @@ def plain_records(records: Records, used: Sequence[Column], options: Options) ->
     )
     if options.now is None:
         records.notes.insert(
-            1, f"It is taken to be of the end of its last date. If not, give {option('now')}."
+            1,
+            "The export is assumed to have been made at the end of its last date. If it was not, "
+            f"give its date as {option('now')}.",
         )
     if count is None:
         records = records.where(rows_counted_once(records, others))
@@ -59,7 +61,7 @@ def plain_records(records: Records, used: Sequence[Column], options: Options) ->
     ):
         raise table.error(
             f"{quote(count.name)} seems to be a running total over the dates. Give each date's own "
-            "cases; if these are, pass cumulative=False (--increments)."
+            "cases. If the column already holds those, pass cumulative=False (--increments)."
         )
     check_one_measure(others)
     records = replace(records, count=read_counts([count], options.decimal)[0])
@@ -104,8 +106,8 @@ def _refuse_signs_of_reports(reference: Column, others: Sequence[Column], option
         if (named and not _has_only_words(column)) or date_share(column, numbers=False) > 0:
             raise table.error(
                 f"{quote(column.name)} may say when cases were reported, but it could not be read "
-                f"as dates or delays. Correct it and name it with {option('report')}. If it says "
-                "no such thing, remove it, and the table is read as one export."
+                f"as dates or delays. Correct it and name it with {option('report')}. If it holds "
+                "something else, remove it, and the table is read as one export."
             )
 
 

@@ -17,8 +17,8 @@ from .failures import damaged
 
 _DAYS_FROM_1900_TO_1904 = 1462
 _FROM_1904 = re.compile(rb"""date1904\s*=\s*["'](1|true)["']""")
-# The old format's record that names the 1904 date system: its type, its length and its value.
-_OLD_FROM_1904 = b"\x22\x00\x02\x00\x01\x00"
+# The old format: the record that begins a workbook, and the next that names its date system.
+_OLD_SYSTEM = re.compile(rb"\x09\x08..\x00[\x05\x06]\x05\x00.*?\x22\x00\x02\x00(.)\x00", re.DOTALL)
 
 Corner = tuple[int, int]
 
@@ -85,7 +85,7 @@ def _fill_merged(rows: list[list[Any]], ranges: Iterable[tuple[Corner, Corner]])
 def _counts_from_1904(data: bytes) -> bool:
     """Cells formatted as dates allow for it already; bare serial numbers do not."""
     if not zipfile.is_zipfile(io.BytesIO(data)):
-        return _OLD_FROM_1904 in data[:8192]
+        return bool((found := _OLD_SYSTEM.search(data)) and found[1] == b"\x01")
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             return bool(_FROM_1904.search(archive.read("xl/workbook.xml")))

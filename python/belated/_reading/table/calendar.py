@@ -117,8 +117,8 @@ def week_system(columns: Sequence[Column]) -> int:
         )
         if mmwr and iso:
             raise table.error(
-                f"{quote(mmwr.name)} speaks of MMWR weeks, but {quote(iso.name)} of ISO weeks. "
-                f'Say which hold: set {option("week_start")} to "sunday" or "monday".'
+                f"{quote(mmwr.name)} names MMWR weeks, but {quote(iso.name)} names ISO weeks. "
+                f'Say which the file uses: set {option("week_start")} to "sunday" or "monday".'
             )
         if mmwr or iso:
             return _SUNDAY if mmwr else 0

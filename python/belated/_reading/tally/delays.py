@@ -44,12 +44,12 @@ def settle_max_delay(
                 "max-delay-unsure",
                 f"max_delay was chosen as {counted(max_delay, step)}, but the data "
                 "are too short to show longer delays. "
-                f"Give {option('max_delay')} if there are any.",
+                f"If cases can come later than that, give {option('max_delay')}.",
             )
         return max_delay
     elif records.open_ended and columns is not None and max_delay > columns:
         raise records.error(
-            f"max_delay is {max_delay}, but the table pools the delays past {columns}. "
+            f"max_delay is {max_delay}, but one column holds all delays over {columns}. "
             f"Give a {option('max_delay')} of {columns} or less."
         )
     shares = reported_shares(delay, age, (pairs.cases - backlog)[used], backlog[used])
@@ -97,7 +97,7 @@ def _chosen(
         shorter = covering(cases * ~rewrites(reference, report, cases))
         if 2 * shorter <= chosen:
             records.notes.append(
-                "A few snapshots rewrite old dates; max_delay takes no heed of it."
+                "A few snapshots rewrite old dates. That was ignored in choosing max_delay."
             )
             return shorter
     return chosen

@@ -79,8 +79,8 @@ def _unlisted(records: Records, pairs: Pairs, timeline: Timeline, shape: Shape) 
     if (lost := unlisted[:, :, -1] & (due < dates)).any():
         records.record(
             "blank-counts",
-            "no value came within max_delay for {amount}, over all groups. They show as 0, but "
-            "models, trends and backtests take them as unobserved.",
+            "no value came within max_delay for {amount}, counted over all groups. Those dates "
+            "show as 0, but models, trends and backtests take them as unobserved.",
             timeline.report_days[due[lost]],
             "date",
         )
@@ -142,9 +142,13 @@ def _faulty_snapshots(records: Records, timeline: Timeline, shape: Shape) -> Ite
         (
             "snapshot-recounted",
             snapshots.recounted & ~snapshots.shifted,
-            "lowers nearly every date",
+            "lowers the count of nearly every date",
         ),
-        ("snapshot-stale-group", snapshots.stale, "has nothing new for some busy groups"),
+        (
+            "snapshot-stale-group",
+            snapshots.stale,
+            "repeats the counts of groups that are usually busy",
+        ),
     ):
         if (found := flags[:, latest]).any():
             name = name_snapshot(snapshots.days[latest[0]], found[:, 0], group_keys(records.groups))
@@ -164,7 +168,7 @@ def check_schedule(records: Records, triangle: Triangle, schedule: Schedule) -> 
         records.doubt(
             "no-report-in-time",
             f"for {counted(int(shut.sum()), 'reference date')} no report comes out within "
-            f"max_delay, so they count no cases. Give a longer {option('max_delay')}.",
+            f"max_delay, so their counts are 0. Give a longer {option('max_delay')}.",
         )
     if schedule.first_day is None or closed.any():
         return
@@ -173,5 +177,5 @@ def check_schedule(records: Records, triangle: Triangle, schedule: Schedule) -> 
         names = ", ".join(WEEKDAYS[day][:3] for day in np.flatnonzero(seen == 0))
         records.notes.append(
             f"No report is dated {names}; those days count as zeros. "
-            f"If none can be, give {option('report_days')}."
+            f"If reports never come out on those days, give {option('report_days')}."
         )

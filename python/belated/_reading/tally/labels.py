@@ -146,11 +146,12 @@ def _step(records: Records, grain: Step, options: Options) -> Step:
 def _check_spacing(records: Records, reference: Days, grain: Step) -> None:
     """Periods such as four weeks or half a year would leave steps between them with no cases."""
     steps = np.unique(steps_since(int(reference[0]), reference, grain))
-    if grain == "day" or len(steps) < _ENOUGH_DATES or records.reference_precision == "year":
+    if grain in ("day", "year") or len(steps) < _ENOUGH_DATES:
         return
     if (apart := int(np.gcd.reduce(np.diff(steps)))) > 1:
+        length = f"{2 * apart} weeks" if grain == "fortnight" else f"{apart} {grain}s"
         raise records.error(
-            f"the reference dates are {apart} {grain}s apart, but no step has that length. The "
+            f"the reference dates are {length} apart, but no step has that length. The "
             f"{grain}s between them would count as zeros. Give a longer {option('step')}, or "
             "give the dates of the cases themselves."
         )

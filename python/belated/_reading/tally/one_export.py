@@ -23,8 +23,9 @@ def as_one_export(
     later = (timeline.status == CaseStatus.AFTER_NOW) & (pairs.volume > 0)
     if options.now is not None and later.any():
         raise records.error(
-            f"it has cases of {day_text(pairs.reference[later].max())}, after now. With no report "
-            f"dates, what it held earlier is unknown. Give the export's date as {option('now')}."
+            f"it has cases of {day_text(pairs.reference[later].max())}, after now. It has no "
+            "report dates, so its earlier counts are unknown. Give the export's date as "
+            f"{option('now')}."
         )
     totals, dates = triangle.reported, timeline.dates
     latest = np.minimum(np.arange(dates)[::-1], triangle.max_delay)[:, None]
@@ -38,7 +39,7 @@ def as_one_export(
         and listed[-1] < dates - 1
     ):
         unknown[:, listed[-1] + 1 :] = True
-        records.notes.append("The dates after its last are unobserved, not zero.")
+        records.notes.append("The dates after the last one listed are unobserved, not zero.")
     # All of an open date's cases are then still to come.
     gap = np.where(latest < triangle.max_delay, Cell.CLOSED, Cell.MASKED)
     own = np.where(unknown[:, :, None], gap, Cell.OBSERVED).astype(np.uint8)

@@ -172,8 +172,8 @@ def _check_direction(records: Records, pairs: Pairs, report: Days, earliest: Day
     total = int(pairs.quoted[dated].sum())
     problem = (
         f"{cases:,} of {counted(total, records.noun)} were reported before their reference date. "
-        f"Check that {option('reference')} and {option('report')} are not swapped, and the date "
-        "order."
+        f"Check that {option('reference')} and {option('report')} are not swapped. Also check "
+        "the order of day and month."
     )
     if 2 * cases > total:
         raise records.error(problem)
@@ -216,7 +216,7 @@ def _moved_to_open_days(
     if (late := (moved != report) & (pairs.report != MISSING) & (pairs.volume > 0)).any():
         records.record(
             "reported-on-closed-day",
-            "{amount} dated on days without reports joined the next report. "
+            "{amount} dated on days without reports moved to the next report date. "
             f"Check {option('report_days')} and {option('closed_dates')}.",
             report[late],
             records.noun,
