@@ -250,3 +250,22 @@ def test_rs_missing_integer_is_a_blank_count():
     table = increments(CASES).astype({"cases": np.int32})
     table.loc[3, "cases"] = np.iinfo(np.int32).min
     assert "1 blank count" in read_noting(table, 45)[1]["blank-counts"]
+
+
+def test_a_total_is_still_known_after_a_snapshot_that_lacks_a_group():
+    table = snapshot_table(pd.concat([CASES, CASES.assign(region="x")]), days(np.arange(40, 50)))
+    table = table[(table.as_of != days(43)) | (table.region != "b")]
+    assert total_of(read_noting(table, 45, by="region")[0]) == len(CASES)
+
+
+def test_counts_that_include_the_earlier_dates_get_a_warning():
+    table = snapshot_table(CASES, LAST_REPORTS)
+    table["cases"] = table.groupby(["as_of", "region"]).cases.cumsum()
+    assert "all earlier dates" in read_noting(table, 14, by="region")[1]["cumulative-unsure"]
+
+
+def test_names_that_stand_only_in_their_first_row_get_a_warning():
+    cases = CASES.sort_values("region")
+    cases["region"] = cases.region.mask(cases.region.duplicated())
+    _, raised = read_noting(as_file(cases), 45, by="region")
+    assert f"blank in {len(cases) - 3:,} of" in raised["blank-groups"]

@@ -184,7 +184,7 @@ def _ascend(parts: list[Any]) -> bool:
     return True
 
 
-def _layout(texts: Any) -> tuple[NDArray[np.signedinteger], NDArray[np.uint8]]:
+def _layout(texts: Any) -> tuple[NDArray[Any], NDArray[np.uint8]]:
     """Where an Arrow array's texts begin and end; and its bytes, with room to read eight more."""
     _, offsets, data = texts.buffers()
     edges = np.frombuffer(offsets, np.int64 if "large" in str(texts.type) else np.int32)

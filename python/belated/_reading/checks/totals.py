@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ..._base.arguments import is_whole
 from ..._data.verdicts import Flags, Verdict
 from ..options import option
 from ..records import Records
@@ -62,22 +62,24 @@ def total_level(
     halves = (found < 0) & (excess >= -_MISMATCH * largest) & (excess <= _UNASSIGNED * largest)
     halves &= named | ((largest >= _ENOUGH_CASES) & ((sums > 0).sum(axis=0) > 2))
     for index in np.unique(sums.argmax(axis=0)[halves]):
-        pair, keys = pd.factorize(row.astype(np.int64) * steps + step)
+        pair, keys = pd.factorize(row.astype(np.int64) * steps + step, sort=True)
         own, rest = (np.bincount(pair, cases * part) for part in (level == index, level != index))
-        found[halves & _follows(own, rest, keys % steps, steps) & (sums[index] == largest)] = index
+        found[halves & _follows(own, rest, keys, steps) & (sums[index] == largest)] = index
     return found
 
 
-def _follows(
-    own: NDArray[np.float64], rest: NDArray[np.float64], step: NDArray[np.integer], steps: int
-) -> Flags:
-    """By report step: so far, each of one level's counts has been the sum of the others."""
+def _follows(own: NDArray[Any], rest: NDArray[Any], keys: NDArray[np.integer], steps: int) -> Flags:
+    """By report step: one level's counts so far are the sum of the others. `keys` are sorted."""
+    row, step = np.divmod(keys, steps)
 
     def so_far(values: NDArray[Any]) -> NDArray[Any]:
         return np.asarray(np.bincount(step, values, steps).cumsum())
 
     volume, counts = so_far(abs(own)), so_far(own != 0)
-    equal = (so_far(abs(own - rest)) <= _MISMATCH * volume) & (counts >= _ENOUGH_DATES)
+    # A group that one snapshot lacks catches up in the next, so compare each date's running total.
+    apart = pd.Series(own - rest).groupby(row).cumsum().to_numpy()
+    mismatch = so_far(abs(apart) - abs(apart - (own - rest)))
+    equal = (mismatch <= _MISMATCH * volume) & (counts >= _ENOUGH_DATES)
     covers = so_far(np.maximum(abs(rest) - abs(own), 0)) <= _MISMATCH * volume
     residual = so_far(own**2) - so_far(own * rest) ** 2 / so_far(rest**2).clip(1)
     close = (residual <= _CHANCE_VARIANCE * 2 * volume) & (counts >= _ENOUGH_COUNTS)
@@ -146,7 +148,7 @@ def rows_counted_once(records: Records, others: Sequence[Column]) -> Flags:
 
 def _could_hold_strata(column: Column) -> bool:
     distinct = len(set(column.sample))
-    plain = all(isinstance(value, str | Integral) for value in column.sample)
+    plain = all(isinstance(value, str) or is_whole(value) for value in column.sample)
     return plain and 0 < distinct <= len(column.sample) // 2 + 5
 
 

@@ -20,7 +20,7 @@ from ..checks.snapshots import MOST_WITHDRAWN, Editions, find_faults
 from ..options import option
 from ..records import Records
 from ..table.dates import MISSING
-from ..table.table import Column, first_row, listing
+from ..table.table import Column, first_row, listing, quote
 
 _ENOUGH_CHANGES = 10
 _SAMPLE_ROWS = 20_000
@@ -52,6 +52,8 @@ def differenced(
     # epinowcast gives the cases with no reference date by report date, not as a running total.
     apart = column is not None and column.words == ("confirm",)
     editions = _editions(totals, snapshots, apart)
+    if column is not None and records.measure is None:
+        _warn_if_summed_over_dates(totals, column)
     series = np.cumsum(~_follows(totals)) - 1
     reports = find_faults(totals, series, editions, listed_cases)
     spoilt = reports.faulty[totals.group, editions.of_row]
@@ -105,8 +107,21 @@ def _warn_if_increments(
         totals.warn(
             "cumulative-unsure",
             f"the counts were read as cumulative, but they fall in {len(falls):,} of "
-            f"{len(changes):,} reports, as new cases would. If they are new cases, pass "
+            f"{len(changes):,} reports, as increments would. If they are new cases, pass "
             "cumulative=False (--increments).",
+        )
+
+
+def _warn_if_summed_over_dates(totals: Records, column: Column) -> None:
+    """A date's own count is often lower than the one before, above all while it is incomplete."""
+    assert totals.count is not None
+    last = (totals.report == totals.report.max(initial=MISSING)) & (totals.reference != MISSING)
+    rises = np.diff(totals.count[last])[np.diff(totals.group[last]) == 0]
+    if (rises >= 0).all() and (rises > 0).sum() >= 2 * _ENOUGH_CHANGES:
+        totals.doubt(
+            "cumulative-unsure",
+            f"{quote(column.name)} never falls from one reference date to the next, as if it "
+            "included the cases of all earlier dates. If it does, give each date's own cases.",
         )
 
 

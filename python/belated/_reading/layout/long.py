@@ -95,8 +95,7 @@ def long_records(prepared: Prepared) -> Records:
             records = records.where(first_listings(records, others, within_report=True))
         return differenced(records, count, others, by_files or listed_cases, source.additive)
     records = records.where(exports.latest_export(records, others, options.dayfirst))
-    all_exports = records.table_rows is None
-    rows = records
+    rows, all_exports = records, records.table_rows is None
     records = records.where(rows_counted_once(records, others))
     if count is None:
         listed = first_listings(records, others, within_report=False)

@@ -141,7 +141,7 @@ def _names_measures(column: Column) -> bool:
     return len(levels) >= 2 and all(map(_TALLY.search, levels))
 
 
-def _fills_triangle(reference: NDArray[np.int64], report: NDArray[np.int64]) -> bool:
+def _fills_triangle(reference: NDArray[np.integer], report: NDArray[np.integer]) -> bool:
     """Nearly every report lists every date before it, as in a short table of counts."""
     dates, reports = np.unique(reference), np.unique(report)
     cells = np.searchsorted(dates, reports, side="right").sum()

@@ -23,9 +23,11 @@ def read_groups(
     if not columns:
         return np.broadcast_to(np.int32(0), rows), pd.DataFrame(index=range(1))
     codes, levels = read_levels(columns[0])
+    _check_blanks(columns[0], codes, levels)
     chosen = [levels]
     for column in columns[1:]:
         inner, levels = read_levels(column)
+        _check_blanks(column, inner, levels)
         combined, present = pd.factorize(codes.astype(np.int64) * len(levels) + inner, sort=True)
         codes = combined.astype(np.int32)
         chosen = [each[present // len(levels)] for each in chosen] + [levels[present % len(levels)]]
@@ -58,6 +60,19 @@ def group_label(value: Any) -> Any:
     if isinstance(value, float) and value.is_integer():
         return int(value)  # One missing value turns a whole column of codes into floats.
     return NO_GROUP if value is None or value != value else value
+
+
+def _check_blanks(column: Column, codes: NDArray[np.int32], levels: pd.Index[Any]) -> None:
+    """Merged cells that were saved as text leave each name in the first of its rows only."""
+    if NO_GROUP not in levels:
+        return
+    named = codes != levels.get_loc(NO_GROUP)
+    if named[0] and 2 * named.sum() < len(codes) and not (named[1:] & (np.diff(codes) == 0)).any():
+        column.table.warn(
+            "blank-groups",
+            f"{quote(column.name)} is blank in {(~named).sum():,} of {len(codes):,} rows, which "
+            f"form the group {NO_GROUP}. If a blank means the name above it, fill in every row.",
+        )
 
 
 def _check_spelling(column: Column, levels: list[str]) -> None:

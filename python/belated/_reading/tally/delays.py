@@ -49,8 +49,8 @@ def settle_max_delay(
         return max_delay
     elif records.open_ended and columns is not None and max_delay > columns:
         raise records.error(
-            f"max_delay is {max_delay}, but one column holds all delays over {columns}. "
-            f"Give a {option('max_delay')} of {columns} or less."
+            f"max_delay is {max_delay}, but the table pools the delays past {columns} in one "
+            f"column. Give a {option('max_delay')} of {columns} or less."
         )
     shares = reported_shares(delay, age, (pairs.cases - backlog)[used], backlog[used])
     if max_delay < len(shares) and (lost := 1 - shares[max_delay]) > _TOLERATED_LOSS:

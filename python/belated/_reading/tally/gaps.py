@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..._base.notices import Notice
 from ..._base.text import counted
 from ..._data.cells import Cell, by_report_step
 from ..._data.groups import group_keys
@@ -21,6 +22,9 @@ from ..records import Records
 from .timeline import Timeline
 
 Shape = tuple[int, int, int]
+
+_RECOUNTED = Notice("snapshot-recounted", "lowers the count of nearly every date")
+_STALE = Notice("snapshot-stale-group", "repeats the counts of groups that are usually busy")
 
 
 def stated_schedule(pairs: Pairs, timeline: Timeline, max_delay: int, options: Options) -> Schedule:
@@ -138,24 +142,16 @@ def _faulty_snapshots(records: Records, timeline: Timeline, shape: Shape) -> Ite
             own = by_step(snapshots.faulty) & ~by_step(~snapshots.faulty)
             yield Verdict(always(dates), closed=own & ~closed)
     latest = np.flatnonzero(within)[-1:]
-    for code, flags, sign in (
-        (
-            "snapshot-recounted",
-            snapshots.recounted & ~snapshots.shifted,
-            "lowers the count of nearly every date",
-        ),
-        (
-            "snapshot-stale-group",
-            snapshots.stale,
-            "repeats the counts of groups that are usually busy",
-        ),
+    for flags, sign in (
+        (snapshots.recounted & ~snapshots.shifted, _RECOUNTED),
+        (snapshots.stale, _STALE),
     ):
         if (found := flags[:, latest]).any():
             name = name_snapshot(snapshots.days[latest[0]], found[:, 0], group_keys(records.groups))
             records.doubt(
-                code,
-                f"the latest snapshot {sign}: {name}. Its counts were taken to be true. If they "
-                "are a fault, remove those rows.",
+                sign.code,
+                f"the latest snapshot {sign.message}: {name}. Its counts were accepted. If they "
+                "are faulty, remove those rows.",
             )
     if snapshots.shifted.any():
         steps = np.pad(by_step(snapshots.shifted), [(0, 0), (0, shape[2] - 1)])

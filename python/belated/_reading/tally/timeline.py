@@ -216,7 +216,7 @@ def _moved_to_open_days(
     if (late := (moved != report) & (pairs.report != MISSING) & (pairs.volume > 0)).any():
         records.record(
             "reported-on-closed-day",
-            "{amount} dated on days without reports moved to the next report date. "
+            "{amount} dated on days without reports joined the next report. "
             f"Check {option('report_days')} and {option('closed_dates')}.",
             report[late],
             records.noun,

@@ -109,6 +109,7 @@ def _totals(
     if records.measure or len(records.groups) < 2:
         return []
     group: NDArray[np.integer]
+    row: NDArray[np.integer]
     if records.count is None:
         # A line list has far more rows than its triangle has cells with cases.
         group, row, delay = np.nonzero(counts)
