@@ -17,6 +17,7 @@ from support.reading import (
     read_noting,
     read_quietly,
     snapshot_table,
+    weekly,
 )
 
 CASES = line_list(regions=("a", "b", "c"))
@@ -269,3 +270,15 @@ def test_names_that_stand_only_in_their_first_row_get_a_warning():
     cases["region"] = cases.region.mask(cases.region.duplicated())
     _, raised = read_noting(as_file(cases), 45, by="region")
     assert f"blank in {len(cases) - 3:,} of" in raised["blank-groups"]
+
+
+@pytest.mark.parametrize("rows", [1, 100])
+def test_last_year_in_both_dates_of_weekly_data(rows):
+    cases = weekly(line_list(dates=210, daily=10), label=6)
+    clean = read_quietly(cases)
+    chosen = cases.sample(rows, random_state=0).index
+    cases.loc[chosen, DATES] = cases.loc[chosen, DATES] - pd.Timedelta(days=365)
+    triangle, raised = read_noting(cases)
+    assert triangle.reference_dates.equals(clean.reference_dates)
+    assert triangle.account["before start"] == rows
+    assert "outlying-dates" in raised

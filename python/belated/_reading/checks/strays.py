@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from ..._data.steps import Days, first_days, period_numbers
 from ..._data.verdicts import Flags
 from ..pairs import Pairs
-from ..periods import once_a
+from ..periods import on_grid, once_a
 from ..table.dates import MISSING
 
 Weights = NDArray[np.int64]
@@ -81,6 +81,8 @@ def early_strays(pairs: Pairs, known: Flags) -> tuple[Flags, Days]:
     order = order[np.lexsort((pairs.reference[order], pairs.report[order]))]
     if not len(order):
         return stray, seen
+    astray = _off_grid_before(pairs.reference[order], pairs.rows[order])
+    stray[order[astray]], order = True, order[~astray]
     ahead, day = _forerunners(pairs.report[order], pairs.rows[order])
     stray[order[:ahead]], seen[order[:ahead]] = True, day
     order = order[ahead:]
@@ -103,6 +105,14 @@ def early_strays(pairs: Pairs, known: Flags) -> tuple[Flags, Days]:
         seen[order[new]] = report[end - 1]
     stray[order[odd]] = True
     return stray, seen
+
+
+def _off_grid_before(reference: Days, rows: Weights) -> Flags:
+    """In weekly data, another year moves a date to another weekday, whatever its delay."""
+    regular = on_grid(reference, rows)
+    first = reference[regular].min()
+    before = reference < first
+    return np.asarray(before & (reference[before].max(initial=MISSING) < first - 3 * _SHORT_GAP))
 
 
 def _forerunners(report: Days, rows: Weights) -> tuple[int, int]:
