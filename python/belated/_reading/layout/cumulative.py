@@ -20,7 +20,7 @@ from ..checks.snapshots import MOST_WITHDRAWN, Editions, find_faults
 from ..options import option
 from ..records import Records
 from ..table.dates import MISSING
-from ..table.table import Column, first_row, listing
+from ..table.table import Column, first_row, listing, quote
 
 _ENOUGH_CHANGES = 10
 _SAMPLE_ROWS = 20_000
@@ -52,11 +52,14 @@ def differenced(
     # epinowcast gives the cases with no reference date by report date, not as a running total.
     apart = column is not None and column.words == ("confirm",)
     editions = _editions(totals, snapshots, apart)
+    if column is not None and records.measure is None:
+        _warn_if_summed_over_dates(totals, column)
     series = np.cumsum(~_follows(totals)) - 1
     reports = find_faults(totals, series, editions, listed_cases)
     spoilt = reports.faulty[totals.group, editions.of_row]
-    # A faulty snapshot still says what day it is.
-    dated = totals.take(np.flatnonzero(spoilt & (totals.reference != MISSING)))
+    # A faulty snapshot still says what day it is. Its latest date stands for it.
+    rows = np.flatnonzero(spoilt & (totals.reference != MISSING))
+    dated = totals.take(rows[np.argsort(abs(totals.report[rows] - totals.reference[rows]))])
     dated = dated.take(np.unique(dated.report, return_index=True)[1])
     pieces = [blank, replace(dated, count=np.zeros(len(dated.report)))]
     totals = totals.take(np.flatnonzero(~spoilt))
@@ -81,7 +84,8 @@ def warn_if_cumulative(records: Records) -> None:
     series = _tallied(records)
     assert series.count is not None
     steps = np.diff(series.count)[_follows(series)[1:]]
-    if (rises := (steps > 0).sum()) >= _ENOUGH_CHANGES and 6 * (steps < 0).sum() <= rises:
+    rises, falls = (steps > 0).sum(), (steps < 0).sum()
+    if rises >= _ENOUGH_CHANGES / (1 if falls else 2) and 6 * falls <= rises:
         records.warn(
             "cumulative-unsure",
             "the counts hardly ever fall from one report to the next, as if they were running "
@@ -105,6 +109,19 @@ def _warn_if_increments(
             f"the counts were read as cumulative, but they fall in {len(falls):,} of "
             f"{len(changes):,} reports, as increments would. If they are new cases, pass "
             "cumulative=False (--increments).",
+        )
+
+
+def _warn_if_summed_over_dates(totals: Records, column: Column) -> None:
+    """A date's own count is often lower than the one before, above all while it is incomplete."""
+    assert totals.count is not None
+    last = (totals.report == totals.report.max(initial=MISSING)) & (totals.reference != MISSING)
+    rises = np.diff(totals.count[last])[np.diff(totals.group[last]) == 0]
+    if (rises >= 0).all() and (rises > 0).sum() >= 2 * _ENOUGH_CHANGES:
+        totals.doubt(
+            "cumulative-unsure",
+            f"{quote(column.name)} never falls from one reference date to the next, as if it "
+            "included the cases of all earlier dates. If it does, give each date's own cases.",
         )
 
 
@@ -148,9 +165,9 @@ def _vanishing(
     dated = totals.reference != MISSING
     earliest = np.full(count, np.iinfo(np.int32).max)
     np.minimum.at(earliest, edition[dated], totals.reference[dated])
-    # A report that starts later than the one before has moved its window, unless few ever do.
+    # A report that starts later than the one before has moved its window, unless it is the first.
     moves = np.cumsum(np.diff(earliest, prepend=earliest[:1]) > 0)
-    moving = moves > (np.arange(count) + 2) // 4
+    moving = moves > (np.arange(count) > 1)
     without_zeros = np.bincount(edition[totals.count == 0], minlength=count).cumsum() == 0
     gone = (editions.complete & without_zeros)[following]
     gone &= ~moving[following] | (earliest[following] <= totals.reference[rows])
@@ -218,5 +235,5 @@ def _disagreement(
     return column.error(
         second,
         f"but {column.place(first)} for the same reference date and the same report date "
-        f"({day_text(report)}). Cumulative counts cannot be both. {fix}",
+        f"({day_text(report)}). A running total has one value. {fix}",
     )

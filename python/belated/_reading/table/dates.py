@@ -17,7 +17,7 @@ from ..._data.date_text import TIME_OF_DAY, Order, Unordered, Written, is_missin
 from ..._data.steps import Step
 from ..options import option
 from .calendar import bare_period, week_system
-from .table import Codes, Column, first_row, quote
+from .table import Codes, Column, chunks, first_row, looked_up, quote
 
 MISSING = np.iinfo(np.int32).min
 """The day number of a missing date."""
@@ -27,6 +27,7 @@ _SUNDAY = 6
 _MANY_ROWS = 5_000
 _ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d[T ]")
 _CLOCK = re.compile(r"(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))? *([ap](?=\.?m))?", re.IGNORECASE)
+_BARE_CLOCK = re.compile(r"\d{8}[Tt]?(\d\d)(\d\d)(\d\d)()[Zz]?")
 _ORDER_NAMES = {"dmy": "day/month/year", "mdy": "month/day/year", "ymd": "year/month/day"}
 _SAY_WHICH = "Say which with dayfirst=True (--dayfirst) or dayfirst=False (--monthfirst)."
 
@@ -80,7 +81,7 @@ def read_dates(
 
 def times_of_day(column: Column) -> NDArray[np.float64] | None:
     """By row, in seconds; None if all are alike."""
-    if column.values.dtype.kind != "M" and not any(":" in str(each) for each in column.sample):
+    if column.values.dtype.kind != "M" and not any(map(time_of_day, column.sample)):
         return None
     codes, values = column.distinct()
     seconds = np.array([time_of_day(value) or 0.0 for value in values])
@@ -88,7 +89,7 @@ def times_of_day(column: Column) -> NDArray[np.float64] | None:
 
 
 def time_of_day(value: object) -> float | None:
-    if not (match := _CLOCK.search(str(value))):
+    if not (match := _CLOCK.search(str(value)) or _BARE_CLOCK.fullmatch(str(value))):
         return None
     hour = int(match[1]) % 12 + 12 * (match[4].lower() == "p") if match[4] else int(match[1])
     return 3600 * hour + 60 * int(match[2]) + float(match[3] or 0)
@@ -129,10 +130,11 @@ def _typed_days(column: Column) -> NDArray[np.int32] | None:
         return None
     stamps = values.to_numpy()
     ticks_a_day = np.array(1, "M8[D]").astype(stamps.dtype).view(np.int64)
-    days = stamps.view(np.int64) // ticks_a_day
-    narrow: NDArray[np.int32] = np.clip(days, *_DAY_RANGE, out=days).astype(np.int32)
-    narrow[np.isnat(stamps)] = MISSING
-    return narrow
+    days = np.empty(len(stamps), np.int32)
+    for part in chunks(len(stamps)):
+        days[part] = (stamps[part].view(np.int64) // ticks_a_day).clip(*_DAY_RANGE)
+        days[part][np.isnat(stamps[part])] = MISSING
+    return days
 
 
 def _parse(column: Column, week_start: int) -> _Parsed:
@@ -280,4 +282,4 @@ def _settle(parsed: _Parsed, order: Order | None) -> Dates:
             f"which is a {odd}, but also {parsed.column.place(parsed.row(code))}, which is a "
             f"{usual}. Write all its dates alike.",
         )
-    return Dates(parsed.column, days[parsed.codes], next(iter(precisions), "day"), order)
+    return Dates(parsed.column, looked_up(days, parsed.codes), next(iter(precisions), "day"), order)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..._base.notices import Notice
 from ..._base.text import counted
 from ..._data.cells import Cell, by_report_step
 from ..._data.groups import group_keys
@@ -21,6 +22,9 @@ from ..records import Records
 from .timeline import Timeline
 
 Shape = tuple[int, int, int]
+
+_RECOUNTED = Notice("snapshot-recounted", "lowers the count of nearly every date")
+_STALE = Notice("snapshot-stale-group", "repeats the counts of groups that are usually busy")
 
 
 def stated_schedule(pairs: Pairs, timeline: Timeline, max_delay: int, options: Options) -> Schedule:
@@ -79,8 +83,8 @@ def _unlisted(records: Records, pairs: Pairs, timeline: Timeline, shape: Shape) 
     if (lost := unlisted[:, :, -1] & (due < dates)).any():
         records.record(
             "blank-counts",
-            "no value came within max_delay for {amount}, over all groups. They show as 0, but "
-            "models, trends and backtests take them as unobserved.",
+            "no value came within max_delay for {amount}, counted over all groups. Those dates "
+            "show as 0, but models, trends and backtests take them as unobserved.",
             timeline.report_days[due[lost]],
             "date",
         )
@@ -138,13 +142,17 @@ def _faulty_snapshots(records: Records, timeline: Timeline, shape: Shape) -> Ite
             own = by_step(snapshots.faulty) & ~by_step(~snapshots.faulty)
             yield Verdict(always(dates), closed=own & ~closed)
     latest = np.flatnonzero(within)[-1:]
-    if (recounted := (snapshots.recounted & ~snapshots.shifted)[:, latest]).any():
-        name = name_snapshot(snapshots.days[latest[0]], recounted[:, 0], group_keys(records.groups))
-        records.doubt(
-            "snapshot-recounted",
-            f"the latest snapshot lowers nearly every date of some groups: {name}. That was taken "
-            "for a correction. If it is a fault, remove those rows.",
-        )
+    for flags, sign in (
+        (snapshots.recounted & ~snapshots.shifted, _RECOUNTED),
+        (snapshots.stale, _STALE),
+    ):
+        if (found := flags[:, latest]).any():
+            name = name_snapshot(snapshots.days[latest[0]], found[:, 0], group_keys(records.groups))
+            records.doubt(
+                sign.code,
+                f"the latest snapshot {sign.message}: {name}. Its counts were accepted. If they "
+                "are faulty, remove those rows.",
+            )
     if snapshots.shifted.any():
         steps = np.pad(by_step(snapshots.shifted), [(0, 0), (0, shape[2] - 1)])
         yield Verdict(always(dates), masked=by_report_step(steps, shape[2]).copy())
@@ -156,7 +164,7 @@ def check_schedule(records: Records, triangle: Triangle, schedule: Schedule) -> 
         records.doubt(
             "no-report-in-time",
             f"for {counted(int(shut.sum()), 'reference date')} no report comes out within "
-            f"max_delay, so they count no cases. Give a longer {option('max_delay')}.",
+            f"max_delay, so their counts are 0. Give a longer {option('max_delay')}.",
         )
     if schedule.first_day is None or closed.any():
         return
@@ -165,5 +173,5 @@ def check_schedule(records: Records, triangle: Triangle, schedule: Schedule) -> 
         names = ", ".join(WEEKDAYS[day][:3] for day in np.flatnonzero(seen == 0))
         records.notes.append(
             f"No report is dated {names}; those days count as zeros. "
-            f"If none can be, give {option('report_days')}."
+            f"If reports never come out on those days, give {option('report_days')}."
         )

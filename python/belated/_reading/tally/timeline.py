@@ -172,8 +172,8 @@ def _check_direction(records: Records, pairs: Pairs, report: Days, earliest: Day
     total = int(pairs.quoted[dated].sum())
     problem = (
         f"{cases:,} of {counted(total, records.noun)} were reported before their reference date. "
-        f"Check that {option('reference')} and {option('report')} are not swapped, and the date "
-        "order."
+        f"Check that {option('reference')} and {option('report')} are not swapped. Also check "
+        "the order of day and month."
     )
     if 2 * cases > total:
         raise records.error(problem)
