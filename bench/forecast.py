@@ -8,14 +8,12 @@ complete by then. Both are scored on the task's dates that have 5 such errors an
 Monthly tasks have no week ahead, and are left out.
 """
 
-import argparse
-import sys
 
 import numpy as np
 import pandas as pd
 
 import belated
-from measure import SHARED, need_shared
+from measure import chosen_tasks
 
 LEVELS = np.array([0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975])
 AHEAD = {"day": 7, "week": 1}
@@ -60,16 +58,7 @@ def targets(series, model):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("tasks", nargs="*", metavar="TASK")
-    parser.add_argument("--model", default="Ensemble")
-    arguments = parser.parse_args()
-    need_shared()
-    sys.path.append(str(SHARED / "benchmark"))
-    import wide
-
-    model = getattr(belated, arguments.model)
-    chosen = [one for one in wide.catalogue() if one.name in arguments.tasks or not arguments.tasks]
+    chosen, model = chosen_tasks(__doc__)
     chosen = [one for one in chosen if one.task.step in AHEAD]
     rows = pd.DataFrame([row for series in chosen for row in targets(series, model)])
     table = rows.groupby("task").mean().assign(targets=rows.groupby("task").size())

@@ -1,5 +1,6 @@
 """What the benchmarks share."""
 
+import argparse
 import statistics
 import sys
 import time
@@ -23,6 +24,29 @@ def need_shared():
 
 def measles(**options):
     return belated.read(MEASLES, **{"max_delay": 42, "now": "2013-08-10", **options})
+
+
+def shared_benchmarks():
+    """The modules `suite` and `wide` of ../shared."""
+    need_shared()
+    sys.path.append(str(SHARED / "benchmark"))
+    import suite
+    import wide
+
+    return suite, wide
+
+
+def chosen_tasks(description):
+    """The wide tasks and the model's class that the command line names."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("tasks", nargs="*", metavar="TASK")
+    parser.add_argument("--model", default="Ensemble", choices=MODELS)
+    arguments = parser.parse_args()
+    every = list(shared_benchmarks()[1].catalogue())
+    if unknown := set(arguments.tasks).difference(each.name for each in every):
+        parser.error(f"there is no task {unknown.pop()!r}")
+    chosen = [each for each in every if each.name in arguments.tasks or not arguments.tasks]
+    return chosen, getattr(belated, arguments.model)
 
 
 def nowcast(triangle, model, draws=1000):

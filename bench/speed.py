@@ -19,6 +19,7 @@ import belated
 from belated import _core
 from measure import MEASLES, SHARED, measles, need_shared, nowcast, peak_megabytes, seconds
 
+TIMES_MGCV = {"Ensemble": 30, "Additive": 40, "PSpline": 140, "ChainLadder": np.nan}
 BACKTEST_DATES = pd.date_range("2013-07-01", periods=60)
 
 
@@ -68,11 +69,14 @@ def main():
     pspline, pandas = ours("PSpline"), imported("import pandas")[0]
     portable = ours("PSpline", BELATED_INSTRUCTIONS="portable")[0]
     loaded = "from belated import read, nowcast"
+    # Most laptops have no AVX-512.
+    paths = dict.fromkeys([_core.instruction_set(), *{"avx2"} & {*_core.instruction_sets()}])
     rows = [
-        ("PSpline", *pspline, "mgcv", mgcv, 50),
-        ("Additive", *ours("Additive"), "mgcv", mgcv, 10),
-        ("the default", *ours("Ensemble"), "mgcv", mgcv, 3),
-        ("ChainLadder", *ours("ChainLadder"), "mgcv", mgcv, np.nan),
+        *(
+            (f"{name}, {path}", *ours(name, BELATED_INSTRUCTIONS=path), "mgcv", mgcv, target)
+            for path in paths
+            for name, target in TIMES_MGCV.items()
+        ),
         ("PSpline backtest, 60 dates", *ours("backtest"), "60 nowcasts", ours("separate")[0], 1.5),
         ("negative binomial draws", *ours("draws"), "NumPy", ours("numpy draws")[0], 4),
         (f"PSpline, {_core.instruction_set()}", *pspline, "portable", portable, 1.5),

@@ -7,8 +7,6 @@ effects in daily data. The baseline is `trend()` on the counts reported so far, 
 Only the scored groups are nowcast, and a window counts if the nowcast's trend was estimated.
 """
 
-import argparse
-import sys
 import time
 from dataclasses import replace
 
@@ -16,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 import belated
-from measure import SHARED, need_shared, nowcast
+from measure import chosen_tasks, nowcast
 
 
 def final_direction(counts, daily):
@@ -71,17 +69,8 @@ def scores(rows):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("tasks", nargs="*", metavar="TASK")
-    parser.add_argument("--model", default="Ensemble")
-    arguments = parser.parse_args()
-    need_shared()
-    sys.path.append(str(SHARED / "benchmark"))
-    import wide
-
-    model = getattr(belated, arguments.model)()
-    chosen = [one for one in wide.catalogue() if one.name in arguments.tasks or not arguments.tasks]
-    rows = pd.concat([table for series in chosen for table in calls(series, model)])
+    chosen, model = chosen_tasks(__doc__)
+    rows = pd.concat([table for series in chosen for table in calls(series, model())])
     by_task = pd.DataFrame({task: scores(own) for task, own in rows.groupby("task")}).T
     by_task.loc["all windows"] = scores(rows)
     print(by_task.to_string(float_format="{:.3f}".format))

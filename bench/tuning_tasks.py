@@ -1,13 +1,12 @@
 """The series on which tuning.py scores the default: the wide set's and the suite's."""
 
-import sys
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 import belated
-from measure import SHARED
+from measure import shared_benchmarks
 
 LEVELS = np.array([0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975])
 
@@ -25,10 +24,7 @@ class Series:
 
 def tasks(dates):
     """A name, a family, the task and its scored groups."""
-    sys.path.append(str(SHARED / "benchmark"))
-    import suite
-    import wide
-
+    suite, wide = shared_benchmarks()
     families = pd.read_csv(wide.FOLDER / "catalogue.csv", index_col="name")["family"]
     for each in wide.catalogue(dates=dates):
         yield each.name, families[each.name], each.task, each.scored_groups

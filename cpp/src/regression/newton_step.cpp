@@ -47,12 +47,16 @@ void NewtonStep::measure_excess(const double* coefficients) {
   }
 }
 
-void NewtonStep::factor(const TileMatrix& information, const PenaltyMatrix& penalties) {
+void NewtonStep::factor(const TileMatrix& information, const PenaltyMatrix& penalties, bool again) {
   TileMatrix& matrix = cholesky_.matrix();
+  const Index storage = matrix.shape().storage();
   // Rounding can cost a nearly singular matrix its definiteness; a trace of damping restores it.
   for (double damping = 0; damping < 1; damping = std::max(1e-14, 100 * damping)) {
-    std::copy_n(information.data(), matrix.shape().storage(), matrix.data());
-    penalties.add_to(matrix);
+    std::copy_n(again ? smooth_.data() : information.data(), storage, matrix.data());
+    if (!again) {
+      penalties.add_to(matrix);
+      if (!weights_.empty()) smooth_.assign(matrix.data(), matrix.data() + storage);
+    }
     for (Index row = 0; row < constraints_.rows.rows(); ++row) {
       if (weights_[row] > 0) products_.add(row, weights_[row], matrix);
     }
@@ -121,7 +125,7 @@ double NewtonStep::find(const TileMatrix& information, const PenaltyMatrix& pena
   std::fill(step_.begin(), step_.end(), 0.0);
   std::fill(curved_step_.begin(), curved_step_.end(), 0.0);
   for (int round = 0; round < most_rounds; ++round) {
-    factor(information, penalties);
+    factor(information, penalties, round > 0);
     solve_active(gradient);
     bool settled = true;
     for (Index row = 0; row < rows; ++row) {

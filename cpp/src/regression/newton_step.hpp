@@ -35,7 +35,8 @@ class NewtonStep {
  private:
   double kappa(Index row) const { return std::min(constraints_.kappas[row], largest_kappa_); }
   void measure_excess(const double* coefficients);
-  void factor(const TileMatrix& information, const PenaltyMatrix& penalties);
+  // With `again`, the two matrices are those of the last call.
+  void factor(const TileMatrix& information, const PenaltyMatrix& penalties, bool again = false);
   void solve_active(const double* gradient);
   double move_towards_target(const double* gradient);
 
@@ -43,6 +44,7 @@ class NewtonStep {
   OuterProducts products_;  // Of the constraints.
   double largest_kappa_;
   TileCholesky cholesky_;
+  Aligned<double> smooth_;  // The entries of F + P, if there are constraints to try.
   // For each constraint: a' β - bound, that plus a' step, that plus a' target, and its weight in
   // the present factor.
   std::vector<double> excess_, stepped_, targeted_, weights_;

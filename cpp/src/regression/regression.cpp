@@ -64,6 +64,7 @@ void Regression::evaluate() {
   likelihood_.add_offsets();
   value_ = likelihood_.evaluate(state_.thetas);
   evaluated_ = true;
+  assembled_ = nullptr;
 }
 
 double Regression::penalty_value() const {
@@ -75,6 +76,7 @@ double Regression::penalty_value() const {
 }
 
 void Regression::assemble(const double* weights) {
+  if (std::exchange(assembled_, weights) == weights) return;
   information_.set_zero();
   design_.add_information(weights, information_);
 }
@@ -113,6 +115,7 @@ double Regression::improve_thetas() {
     gain += step.gain;
   }
   value_ = likelihood_.evaluate(state_.thetas);
+  assembled_ = nullptr;
   return gain;
 }
 
@@ -128,14 +131,13 @@ TileCholesky& Regression::precision(Information kind) {
   return step_.factor_at(information_, penalty_matrix_, state_.coefficients.data(), false);
 }
 
-double Regression::edf() { return precision().inverse().trace_of_product(information_); }
-
 TileCholesky& Regression::sampling_precision(Index first_floored, double floor) {
   if (!evaluated_) evaluate();
   assemble(likelihood_.expected_weights());
   for (Index i = first_floored; i < shape_.size(); ++i) {
     information_(i, i) = std::max(information_(i, i), floor);
   }
+  assembled_ = nullptr;
   return step_.factor_at(information_, penalty_matrix_, state_.coefficients.data(), true);
 }
 

@@ -62,7 +62,11 @@ class Regression {
   TileCholesky& precision(Information kind = Information::expected);
 
   // trace((X' W X + P)⁻¹ X' W X).
-  double edf();
+  double edf() { return edf(precision().inverse()); }
+  // The same, from the inverse of the last precision.
+  double edf(const TileMatrix& covariance) const {
+    return covariance.trace_of_product(information_);
+  }
 
   // The precision for drawing coefficients. It also holds each slack constraint to about its
   // slack, since normal draws would otherwise cross it freely, and raises the information on the
@@ -91,6 +95,7 @@ class Regression {
   State state_;
   double value_ = 0;  // The part of the log-likelihood that depends on the means.
   bool evaluated_ = false;
+  const double* assembled_ = nullptr;  // The weights in `information_`, while they are current.
   int iterations_ = 0;
 };
 

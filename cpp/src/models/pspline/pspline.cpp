@@ -54,12 +54,12 @@ void describe(PSplineFit& fit, Regression& regression, const Surface& surface) {
   fit.iterations = regression.iterations();
   fit.log_likelihood = regression.log_likelihood();
   fit.penalised_log_likelihood = regression.penalised_log_likelihood();
-  fit.edf = regression.edf();
+  const TileMatrix& covariance = regression.precision().inverse();
+  fit.edf = regression.edf(covariance);
   const Index cells = regression.likelihood().used_cells();
   fit.bic = information_criterion(Criterion::bic, fit.log_likelihood, fit.edf, cells);
   fit.aic = information_criterion(Criterion::aic, fit.log_likelihood, fit.edf, cells);
 
-  const TileMatrix& covariance = regression.precision().inverse();
   fit.effects = coefficients.tail(design.effects());
   fit.effect_errors.resize(design.effects());
   for (Index k = 0; k < design.effects(); ++k) {

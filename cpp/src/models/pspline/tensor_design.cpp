@@ -221,8 +221,12 @@ void TensorDesign::add_covariate_information(const double* weights, TileMatrix& 
     }
   }
   // Two covariates of the report date meet through the weights' sum over each report date.
-  kernels::active().tensor_project(view(), weights, scratch_.data(), surface_.data(),
-                                   by_date_.data(), by_report_.data());
+  clear(by_report_);
+  for (Index t = 0; t < time_.steps(); ++t) {
+    using Cells = Eigen::Map<const Eigen::VectorXd>;
+    Eigen::Map<Eigen::VectorXd>(&by_report_[t], cells_of(t)) +=
+        Cells(weights + date_starts_[t], cells_of(t));
+  }
   for (Index s = 0; s < time_.steps(); ++s) matrix.add_outer(report_rows_, s, by_report_[s]);
 }
 
