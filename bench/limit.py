@@ -78,7 +78,7 @@ def least_seconds(fit, rates):
         # costs two more factorisations.
         assembly, algebra = 2 * 8 + 2 * 36, 3 * 4 * dates * (2 * delays + 60) ** 2
     return {
-        # A cell's draw is an exponential and 8 multiply-adds, of floats. A date's is a few variates.
+        # A cell's draw is an exponential and 8 multiply-adds of floats. A date adds a few variates.
         "drawing": pending * DRAWS * (rates["float exp"] + 8 * rates["flop"])
         + delays * DRAWS * 6 * (rates["float exp"] + rates["64 random bits"]),
         "likelihood": fit.iterations * cells * (2 * rates["double exp"] + 25 * rates["flop"]),
