@@ -8,7 +8,6 @@ complete by then. Both are scored on the task's dates that have 5 such errors an
 Monthly tasks have no week ahead, and are left out.
 """
 
-
 import numpy as np
 import pandas as pd
 

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 import belated
-from measure import MODELS, nowcast, peak_megabytes, seconds
+from measure import MODELS, nowcast, peak_megabytes, timed
 
 BASE = {"window": 140, "max_delay": 14, "draws": 1000, "counts": 100}
 
@@ -39,7 +39,7 @@ def measure(name, window, max_delay, draws, counts):
     before = peak_megabytes()
     nowcast(triangle, model, draws)
     memory = peak_megabytes() - before
-    return seconds(lambda: nowcast(triangle, model, draws), 0.3), memory
+    return timed(lambda: nowcast(triangle, model, draws), 3, budget=0.3, cpu=True)[1], memory
 
 
 def in_new_process(name, sizes):

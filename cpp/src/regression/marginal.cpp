@@ -5,22 +5,28 @@
 #include <utility>
 
 namespace belated {
+namespace {
+
+// The tolerances are for a regression of up to this size.
+constexpr double usual_cells = 1800;
+
+}  // namespace
 
 MarginalFit::MarginalFit(Regression& regression, SparseDesign& design,
                          std::vector<DeviationPrior> priors)
     : regression_(regression),
       design_(design),
       priors_(std::move(priors)),
+      scale_(
+          std::max(1.0, static_cast<double>(regression.likelihood().used_cells()) / usual_cells)),
       variances_(regression.likelihood().observations().size()) {}
 
 bool MarginalFit::estimate(int max_iterations, const std::atomic<bool>* cancel) {
   // About one Newton step a round: the coefficients need not settle before the lambdas do.
   Regression::Settings rough;
   rough.cancel = cancel;
-  rough.tolerance = 30;
-  // The same change in a deviation gains more in a larger window, but matters no more.
-  const double negligible_gain =
-      0.1 * std::max(1.0, static_cast<double>(regression_.likelihood().used_cells()) / 3000);
+  rough.tolerance = 30 * scale_;
+  const double negligible_gain = 0.1 * scale_;
   bool settled = false;
   for (int iteration = 0; iteration < max_iterations && !settled; ++iteration) {
     regression_.fit(rough);
@@ -42,7 +48,7 @@ bool MarginalFit::fit_at(const Eigen::VectorXd& deviations, const std::atomic<bo
 
 bool MarginalFit::finish(Regression::Settings settings) {
   // Newton's last step leaves an error far below what it promised.
-  settings.tolerance = 0.2;
+  settings.tolerance = 0.2 * scale_;
   const bool converged = regression_.fit(settings);
   measure();
   return converged;

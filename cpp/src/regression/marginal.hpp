@@ -43,6 +43,8 @@ class MarginalFit {
   Regression& regression_;
   SparseDesign& design_;
   std::vector<DeviationPrior> priors_;
+  // Of the tolerances: the same change gains more in a larger window, but matters no more.
+  double scale_;
   TileCholesky* precision_ = nullptr;
   const TileMatrix* covariance_ = nullptr;
   std::vector<double> variances_;  // Of each cell's log mean.
