@@ -137,11 +137,11 @@ def test_a_failed_batch_keeps_its_rows(run, in_pieces, monkeypatch):
         ("--generation-time 0.5,0.5", 2, "--model hazard"),
         ("--table above --threshold 5 --threshold 6", 2, "its own name"),
         ("--per 1000", 2, "--per needs --population"),
-        ("--population nowhere.csv", 2, "no number and no file"),
+        ("--population nowhere.csv", 2, "neither a number nor a file"),
         ("--population people.csv --share", 2, "only one"),
         ("--population people.csv -o people.csv", 2, "would overwrite"),
         ("--population 1000", 1, "must tell the groups apart"),
-        ("--share-of 99", 1, "no group"),
+        ("--share-of 99", 1, "not a group"),
     ],
 )
 def test_mistakes_are_refused_before_fitting(run, monkeypatch, flags, status, message):

@@ -68,7 +68,7 @@ def test_summaries(cases):
 
 def test_dates_without_a_complete_truth_are_left_out_with_a_notice(cases):
     dates = ["2024-02-21", "2024-02-22", "2025-01-01"]
-    with pytest.warns(belated.BelatedWarning, match="2 of the dates .* still incomplete"):
+    with pytest.warns(belated.BelatedWarning, match="2 of the dates .* not known yet"):
         table = belated.backtest(read(cases), ChainLadder(), dates).table
     assert set(table["now"]) == {pd.Timestamp("2024-02-21")}
     with pytest.raises(belated.DataError, match="No date can be scored"):

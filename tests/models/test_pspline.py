@@ -124,7 +124,7 @@ def test_says_when_it_did_not_converge():
         ({"prior_delay": (20, 0.01)}, "between 0 and max_delay"),
         ({"prior_delay": (3, 0.5)}, "Choose a tail share between"),
         ({"prior_delay": "short"}, "give the probabilities"),
-        ({"first_day_cases": 5}, "give that too"),
+        ({"first_day_cases": 5}, "give prior_delay too"),
         ({"breaks": ["soon"]}, "breaks must hold dates"),
         ({"holidays": "Atlantis"}, "no known country"),
         (

@@ -183,7 +183,7 @@ def test_a_failed_group_and_a_vast_band_are_labelled(result):
     [
         ({"kind": "pie"}, "choose from 'nowcast'"),
         ({"kind": "rt"}, "Use Hazard"),
-        ({"groups": ["west"]}, "'west', which is no group"),
+        ({"groups": ["west"]}, "'west', which is not a group"),
         ({"groups": []}, "is empty"),
         ({"start": "2030-01-01"}, "up to 2024-02-16"),
         ({"level": 90}, "between 0 and 1"),

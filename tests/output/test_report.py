@@ -131,7 +131,7 @@ def test_rates_thresholds_and_the_reproduction_number_are_stated(words):
     assert f"expect about {result.summary()['median'].iloc[-1]:.0f}, with" in text
     number = result.reproduction_number(generation)["median"].iloc[-1]
     assert f"The reproduction number is about {number:.2f}" in text
-    assert "lags infection" in text
+    assert "lags behind infection" in text
 
 
 @pytest.mark.filterwarnings("ignore::belated.BelatedWarning")
@@ -147,7 +147,7 @@ def test_sums_have_the_headline_of_their_counts(result, words):
     summed, single = (headline(each, Questions()).groups[0] for each in (result.rolling(7), result))
     assert replace(summed, cases=single.cases) == single
     stored = replace(result.rolling(7).total(), _unrolled=None)
-    assert "holds only trailing sums" in words(stored, check_dates=0)
+    assert "holds only rolling sums" in words(stored, check_dates=0)
 
 
 @pytest.mark.filterwarnings("ignore:.*No case has been reported")
@@ -165,7 +165,7 @@ def test_many_groups_are_capped_and_failures_named(words, monkeypatch):
 def test_a_total_of_sums_is_checked_as_such(words, result):
     text = words(result.rolling(7).total(), check_dates=2)
     assert "Its 7-day sums" in text
-    assert "fitted apart" in text
+    assert "fitted separately" in text
     assert "rolling(window=7), then total()" in text
     assert "no estimate of the final count" in words(
         with_failure(result, "north").total(), check_dates=0
@@ -201,14 +201,26 @@ def test_options_too_long_for_a_repr_are_spelt_out(result):
 @pytest.mark.parametrize("now", ["2024-01-01", "2024-01-10"])
 def test_short_data_get_a_page_without_a_check(words, now):
     text = words(nowcast_of(outbreak(cases=np.full(80, 50)), now=now))
-    assert "too short to try the model" in text
+    assert "too short to test the model" in text
     assert "The trend is not estimated: the data are too short." in text
+
+
+@pytest.mark.filterwarnings("ignore::belated.BelatedWarning")
+def test_a_caution_names_the_file_without_its_folders(words, tmp_path):
+    path = tmp_path / "private folder" / "cases.csv"
+    path.parent.mkdir()
+    cases = belated.simulate(groups=["north", "North"], seed=1)
+    cases.to_csv(path, index=False)
+    triangle = belated.read(path, 21, by="group", now=NOW)
+    text = words(belated.nowcast(triangle, QUICK, seed=1), check_dates=0)
+    assert "Read with care cases.csv: " in text
+    assert "private folder" not in text
 
 
 def test_a_bad_option_leaves_an_earlier_report_alone(result, tmp_path):
     path = tmp_path / "report.html"
     path.write_text("yesterday's")
-    with pytest.raises(ValueError, match="no group"):
+    with pytest.raises(ValueError, match="not a group"):
         result.report(path, groups=["west"])
     with pytest.raises(ValueError, match=r"in \.html"):
         result.report(tmp_path / "report.pdf")

@@ -258,7 +258,7 @@ def test_masking_hides_cells_but_keeps_cases():
     assert (masked.as_of(days(29))._cells == Cell.MASKED).sum() == 10
     with pytest.raises(ValueError, match="runs from 2024-01-01 to 2024-03-10"):
         triangle.mask(report_dates="2025-01-01")
-    with pytest.raises(ValueError, match="'c', which is no group"):
+    with pytest.raises(ValueError, match="'c', which is not a group"):
         triangle.mask(report_dates=days(30), groups=["c"])
 
 

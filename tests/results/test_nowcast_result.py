@@ -67,7 +67,7 @@ def test_resample_keeps_whole_periods(result):
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda result: result.summary(90), "0.9 does for 90%"),
+        (lambda result: result.summary(90), "as in 0.9 for 90%"),
         (lambda result: result.quantiles([50]), "from 0 to 1"),
         (lambda result: result.rolling(62), "from 1 to 61"),
         (lambda result: result.resample("decade"), "choose from"),

@@ -117,7 +117,7 @@ def test_positivity_by_region():
         assert result.share(of).reported.ravel().tolist() == [0.5, 1, 0.1, 1]
         assert result.share(of).total().reported.item() == 0.14
     assert result.share(("b", "tests")).reported[1].item() == 10 / 90
-    with pytest.raises(ValueError, match="which is no group"):
+    with pytest.raises(ValueError, match="which is not a group"):
         result.share("negative")
 
 

@@ -81,7 +81,7 @@ def test_a_failed_group_has_no_probability_on_its_open_dates(result):
     [
         ({"north": 3}, 'nothing for the group "south"'),
         ({"north": 3, "south": np.nan}, 'nothing for the group "south"'),
-        ({"high": {"west": 3}}, "no group or date"),
+        ({"high": {"west": 3}}, "neither a group nor a date"),
         ({"north": 3, "south": "many"}, "holds 'many'"),
         ({"2020-01-01": 3}, "none of the reference dates"),
         (pd.DataFrame({"region": ["north", "south"], "threshold": 3}), "several rows"),
@@ -97,5 +97,5 @@ def test_faults_are_named(result, given, message):
 
 
 def test_a_percentage_is_no_threshold_for_a_share(result):
-    with pytest.raises(ValueError, match="Give a fraction"):
+    with pytest.raises(ValueError, match="a share is a fraction"):
         result.rolling(14).share().probability_above(10)

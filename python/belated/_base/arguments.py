@@ -44,7 +44,7 @@ def check_choice(name: str, value: object, choices: Sequence[object]) -> None:
         raise ValueError(f"{name} is {value!r}; choose from {', '.join(map(repr, choices))}.")
 
 
-def check_level(level: object, name: str = "level", example: str = "0.9 does for 90%") -> float:
+def check_level(level: object, name: str = "level", example: str = "in 0.9 for 90%") -> float:
     if isinstance(level, Real) and 0 < float(level) < 1:
         return float(level)
     raise ValueError(f"{name} is {level!r}; it must lie between 0 and 1, as {example}.")

@@ -31,7 +31,7 @@ _BRIEF_OMITS = ["dispersion", "overprediction", "underprediction", "coverage_90"
     type=_COUNT,
     default=1,
     metavar="STEPS",
-    help="The steps between nowcast dates. [default: 1]",
+    help="The number of steps between nowcast dates. [default: 1]",
 )
 @click.option(
     "--horizons",

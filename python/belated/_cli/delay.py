@@ -13,17 +13,17 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--delay": {
         "type": number_list,
         "metavar": "P,P,...",
-        "help": "The probability of each delay from 0 steps, if known from elsewhere.",
+        "help": "The probabilities of a delay of 0, 1, 2, ... steps, if known from other data.",
     },
     "--delay-mean": {
         "type": number_list,
         "metavar": "DAYS[,SE]",
-        "help": "The mean delay, if known from elsewhere, and its standard error.",
+        "help": "The mean delay, if known from other data. Its standard error may follow.",
     },
     "--delay-sd": {
         "type": number_list,
         "metavar": "DAYS[,SE]",
-        "help": "The SD of that delay, and its standard error.",
+        "help": "The SD of that delay. Its standard error may follow.",
     },
     "--delay-from": {
         "metavar": "FILE",

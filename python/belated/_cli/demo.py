@@ -24,7 +24,7 @@ _SHOWN_DATES = 10
     "--data",
     type=click.Path(dir_okay=False, path_type=Path),
     metavar="FILE.csv",
-    help="Also write the cases known at the time, to try the other commands on.",
+    help="Also write the simulated line list, so that you can try the other commands.",
 )
 def demo(output: Path, seed: int, data: Path | None) -> None:
     """Nowcast a simulated outbreak, beside its truth.
@@ -48,7 +48,8 @@ def demo(output: Path, seed: int, data: Path | None) -> None:
     click.echo(f"A simulated outbreak as it looked on {_NOW}, with many reports still to come:\n")
     click.echo(readable(table))
     click.echo(
-        f"\nThe 90% interval (lower to upper) holds the truth on {held} of {len(table)} days."
+        f"\nThe 90% interval (lower to upper) contains the final count (truth) on {held} of "
+        f"{len(table)} days."
     )
 
     if Output(output).is_picture:

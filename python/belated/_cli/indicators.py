@@ -40,12 +40,12 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--generation-mean": {
         "type": number_list,
         "metavar": "DAYS[,SE]",
-        "help": "The mean generation time, and its standard error.",
+        "help": "The mean generation time. Its standard error may follow.",
     },
     "--generation-sd": {
         "type": number_list,
         "metavar": "DAYS[,SE]",
-        "help": "The SD of the generation time, and its standard error.",
+        "help": "The SD of the generation time. Its standard error may follow.",
     },
     "--threshold": {
         "metavar": "[NAME=]NUMBER|FILE",
@@ -149,7 +149,8 @@ def _threshold(texts: tuple[str, ...]) -> float | pd.DataFrame | None:
         name, _, number = text.rpartition("=")
         if not name or name in levels or len(values := number_list(number)) != 1:
             raise click.UsageError(
-                f'--threshold is "{text}"; give each level its own name and a number, as high=50.'
+                f'--threshold is "{text}"; give each level its own name and a number, as in '
+                "high=50."
             )
         levels[name] = values[0]
     return pd.DataFrame({"level": list(levels), "threshold": list(levels.values())})
@@ -163,4 +164,6 @@ def _number_or_table(flag: str, text: str) -> float | pd.DataFrame:
     try:
         return float(text)
     except ValueError:
-        raise click.UsageError(f'{flag} is "{text}", which is no number and no file.') from None
+        raise click.UsageError(
+            f'{flag} is "{text}", which is neither a number nor a file.'
+        ) from None

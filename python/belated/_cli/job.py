@@ -181,7 +181,10 @@ class Job:
         if text is None:
             return None
         if groups.columns.empty:
-            raise ValueError(f'--share-of is "{text}", which is no file. For a group, give --by.')
+            raise ValueError(
+                f'--share-of is "{text}", which is not a file. To divide by a group, also give '
+                "--by."
+            )
         column, _, value = text.partition("=")
         if column in groups.columns and value:
             return {column: value}

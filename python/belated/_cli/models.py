@@ -29,7 +29,7 @@ _OPTIONS: dict[str, tuple[str, tuple[str, ...], dict[str, Any]]] = {
         ("ensemble", "additive", "pspline", "hazard"),
         {
             "metavar": "COUNTRY",
-            "help": "Allow for the public holidays of a country or region: NL, GB-ENG.",
+            "help": "Allow for the public holidays of a country or region, such as NL or GB-ENG.",
         },
     ),
     "--window": (
@@ -60,17 +60,17 @@ _OPTIONS: dict[str, tuple[str, tuple[str, ...], dict[str, Any]]] = {
     "--lambda-time": (
         "lambda_time",
         ("pspline",),
-        {"type": float, "help": "Fix the smoothing parameter over time."},
+        {"type": float, "help": "A fixed smoothing parameter over time."},
     ),
     "--lambda-delay": (
         "lambda_delay",
         ("pspline",),
-        {"type": float, "help": "Fix the smoothing parameter over delay."},
+        {"type": float, "help": "A fixed smoothing parameter over delay."},
     ),
     "--theta": (
         "theta",
         ("pspline",),
-        {"type": float, "help": "Fix the negative binomial size; inf is Poisson."},
+        {"type": float, "help": "A fixed negative binomial size. Give inf for Poisson counts."},
     ),
     "--break": (
         "breaks",
@@ -146,7 +146,10 @@ def sampling_options(command: Command) -> Command:
             help="How many threads to use. [default: one for each CPU]",
         ),
         click.option(
-            "--seed", type=click.IntRange(0), metavar="N", help="Make the result repeatable."
+            "--seed",
+            type=click.IntRange(0),
+            metavar="N",
+            help="The seed of the random draws, which makes the result repeatable.",
         ),
         click.option(
             "--draws",

@@ -42,7 +42,7 @@ _FIT_PLOTS = ("delays", "weekdays", "growth", "rt", "weights")
     type=SHARE,
     default=0.9,
     metavar="SHARE",
-    help="The probability that the intervals cover. [default: 0.9]",
+    help="The probability of the intervals: 0.95 gives 95% intervals. [default: 0.9]",
 )
 @click.option(
     "--rolling",
@@ -62,7 +62,7 @@ _FIT_PLOTS = ("delays", "weekdays", "growth", "rt", "weights")
     "--check-dates",
     type=click.IntRange(0),
     metavar="N",
-    help="On how many past dates the report tests the model. [default: up to 20]",
+    help="The number of past dates on which the report tests the model. [default: up to 20]",
 )
 def nowcast(
     triangle: belated.Triangle,
@@ -124,7 +124,7 @@ def nowcast(
     else:
         table, result = _write_picture(job, output, truth)
     if indicators.table == "rt":
-        click.echo("R_t is dated by reference date, and so lags infection.", err=True)
+        click.echo("R_t is dated by reference date, and so lags behind infection.", err=True)
     printed = output.form == "table" or (output.form is None and output.path is None)
     output.finish(table, _brief(job, table) if printed else table, result)
 

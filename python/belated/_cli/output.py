@@ -115,7 +115,7 @@ def output_options(*kinds: str, page: bool = False) -> Callable[[Command], Comma
         @click.option(
             "--plot",
             type=click.Choice(kinds),
-            help=f"What the picture of -o shows. [default: {kinds[0]}]",
+            help=f"Which plot to draw if -o is a picture. [default: {kinds[0]}]",
         )
         @output_option(TABLE_SUFFIXES, flags=["--notices"], what="Write all warnings to this file")
         @click.option("--strict", is_flag=True, help=f"Exit with status {_WARNED} after a warning.")
@@ -136,7 +136,7 @@ def output_options(*kinds: str, page: bool = False) -> Callable[[Command], Comma
                 _refuse_overwriting_input("--notices", notices)
                 if output and output.resolve() == notices.resolve():
                     raise click.UsageError(
-                        "-o and --notices name the same file. Give each its own."
+                        "-o and --notices name the same file. Give them different names."
                     )
             refuse_unused(wanted.is_picture, f"a picture to write, as {example}", plot=plot)
             return command(output=wanted, **options)

@@ -7,7 +7,9 @@ def number_list(text: str) -> list[float]:
     try:
         return [float(part) for part in text.split(",")]
     except ValueError:
-        raise click.BadParameter(f'"{text}" is not a list of numbers, as 0.2,0.5,0.3 is.') from None
+        raise click.BadParameter(
+            f'"{text}" is not a list of numbers. Write it like 0.2,0.5,0.3.'
+        ) from None
 
 
 def moments(name: str, mean: list[float] | None, sd: list[float] | None) -> dict[str, float] | None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +13,11 @@ from .._base.text import counted
 from .steps import Days
 
 MOST_EXAMPLES = 20
+
+
+def about_file(name: str, message: str) -> str:
+    """A warning goes into reports that others read, so it leaves out the file's folders."""
+    return f"{Path(name).name}: {message}"
 
 
 @dataclass(frozen=True, eq=False)

@@ -96,5 +96,8 @@ def _delay_shares(
     smooth = (delays + 1) * (delays + 2) * (mean / (mean + 3)) ** delays
     weights = smooth * rates[dates.day_of_week.to_numpy()[np.add.outer(np.arange(days), delays)]]
     if not weights.sum(axis=1).all():
-        raise ValueError("Some days have no reporting day within max_delay; raise it, or a rate.")
+        raise ValueError(
+            "Some days have no reporting day within max_delay. Give a longer max_delay, or fewer "
+            "zeros in weekday_rates."
+        )
     return np.asarray(weights / weights.sum(axis=1, keepdims=True))

@@ -326,7 +326,8 @@ class Triangle:
         if self._history is not None and not self._history.possible()[stop - 1]:
             raise ValueError(
                 f"The triangle cannot be taken as of {day_text(day)}: only later reports showed "
-                "that a date known by then was mistyped. Give a later date, or correct that one."
+                "that a date known by then was mistyped. Give a later date, or correct the "
+                "mistyped one."
             )
         return int(first_rows[stop - 1]), stop
 
@@ -354,8 +355,8 @@ class Triangle:
         wanted = set(groups if pd.api.types.is_list_like(groups) else [groups])
         if unknown := wanted.difference(keys):
             raise ValueError(
-                f"groups holds {unknown.pop()!r}, which is no group of this triangle. "
-                f"Give a list of keys such as {keys[0]!r}."
+                f"groups holds {unknown.pop()!r}, which is not a group of this triangle. Give a "
+                f"list of keys such as {keys[0]!r}."
             )
         return np.array([key in wanted for key in keys])
 

@@ -19,8 +19,8 @@ _MOST_CASES = 1e11
 # The core's own words for these speak of cases, and quote the scaled counts.
 _REWORDED = {
     "few-cases": "The recent values are all 0 or absent, so this nowcast rests on assumptions.",
-    "no-recent-cases": "The latest values are 0 or absent. The nowcast takes a 0 as real, and "
-    "extrapolates to a date with no value; check that reporting has not stopped.",
+    "no-recent-cases": "The latest values are 0 or absent. The nowcast assumes that a 0 is real, "
+    "and extrapolates where there is no value. Check that reporting has not stopped.",
     "far-above-reports": "The estimate for a recent date is far above the highest value that has "
     "been reported for any date ({highest}). Unless the values are growing fast, do not trust it.",
     "vague-nowcast": "The data say little about the latest dates: an upper limit is far above the "

@@ -89,7 +89,8 @@ def model_or_default(model: object) -> Model:
 def check_triangle(triangle: object) -> None:
     if not isinstance(triangle, Triangle):
         raise TypeError(
-            f"triangle is a {type(triangle).__name__}; make a Triangle of it with belated.read."
+            f"triangle is a {type(triangle).__name__}; first read it into a Triangle with "
+            "belated.read."
         )
 
 

@@ -58,7 +58,7 @@ def backtest(
         dates: The nowcast dates, or how many of the latest whose truth is complete (30).
         horizons: How many of each nowcast's latest reference dates to score (7, or max_delay).
             A model's forecasts are scored too, as negative horizons.
-        rolling: Score trailing sums over this many steps.
+        rolling: Score rolling sums over this many steps.
         total: Score the sum over the groups.
         draws, seed, threads, executor: As for `belated.nowcast`.
     """
@@ -158,11 +158,12 @@ def _nowcast_dates(
     if (early | late).all():
         raise DataError(
             f"No date can be scored. The data run from {labels[0].date()} to "
-            f"{triangle.now.date()}, and a nowcast's truth is complete only {triangle.max_delay} "
-            f"{triangle.step}s later. Choose other dates, or a shorter max_delay."
+            f"{triangle.now.date()}, and a nowcast's final counts are known only "
+            f"{triangle.max_delay} {triangle.step}s later. Choose other dates, or a shorter "
+            "max_delay."
         )
     for left_out, why in (
-        (asked[late], "their truth is still incomplete"),
+        (asked[late], "their final counts are not known yet"),
         (asked[early & ~late], "too little had been reported by then"),
     ):
         if len(left_out):
@@ -229,7 +230,10 @@ def _tabulate(scored: dict[str, dict[pd.Timestamp, Columns]], groups: pd.DataFra
     """Keep only the groups and dates that every model has, so that their scores compare."""
     nows = sorted(set.intersection(*(set(by_now) for by_now in scored.values())))
     if not nows:
-        raise DataError("There is no date on which every model gave a nowcast; score them apart.")
+        raise DataError(
+            "There is no date on which every model gave a nowcast. Run a separate backtest for "
+            "each model."
+        )
     failed = {
         now: np.any([np.isnan(each[now]["median"]).any(axis=1) for each in scored.values()], axis=0)
         for now in nows

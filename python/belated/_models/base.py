@@ -42,9 +42,10 @@ class Model(Printed, ABC):
         """The model to run on data of this kind, or an error that says what they lack."""
         if triangle._one_export:
             raise DataError(
-                f"The data have no report dates, from which {type(self).__name__} would learn the "
-                'delay. Supply it, as in ChainLadder(delay={"mean": 5, "sd": 3}) (--delay-mean 5 '
-                "--delay-sd 3), or read data with report dates or several snapshots."
+                f"The data have no report dates, so {type(self).__name__} cannot estimate the "
+                'delay. Supply the delay, as in ChainLadder(delay={"mean": 5, "sd": 3}) '
+                "(--delay-mean 5 --delay-sd 3), or read data with report dates or several "
+                "snapshots."
             )
         if triangle._measure is not None:
             raise DataError(

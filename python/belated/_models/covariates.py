@@ -93,7 +93,7 @@ def _columns(name: str, given: Dated | None) -> dict[str, pd.Series[float] | pd.
     table = pd.DataFrame(given).set_axis(as_dates(f"The index of {name}", given.index))
     if table.index.has_duplicates:
         repeated = table.index[table.index.duplicated()][0]
-        raise ValueError(f"{name} lists {repeated:%Y-%m-%d} twice; give one row a date.")
+        raise ValueError(f"{name} lists {repeated:%Y-%m-%d} twice; give one row for each date.")
     for column, values in table.items():
         if not pd.api.types.is_numeric_dtype(values):
             raise ValueError(

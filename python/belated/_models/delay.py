@@ -122,7 +122,10 @@ def _pooled(fits: list[FittedDelay], step: Step | None) -> Shares:
         raise ValueError("The fits in delay have different max_delay; give one of them.")
     fits = [each for each in fits if each.cases > 0]
     if not fits:
-        raise ValueError("delay is a fit to no cases, which says nothing of delays. Give another.")
+        raise ValueError(
+            "delay is a fit to no cases, so it has no delay distribution. Give a fit that has "
+            "cases."
+        )
     cases = np.array([each.cases for each in fits])
     own = np.array([each.reported for each in fits])
     reported = cases @ own / cases.sum()

@@ -46,7 +46,10 @@ class Ensemble(Model):
     ) -> None:
         if members and (holidays is not None or forecast != 0):
             option = "forecast" if holidays is None else "holidays"
-            raise ValueError(f"{option} is for the default members; give it to your own instead.")
+            raise ValueError(
+                f"{option} is for the default members only. Give it to each of your own models "
+                "instead."
+            )
         given = members or (
             Additive(holidays=holidays, forecast=forecast),
             ChainLadder(forecast=forecast),
@@ -138,7 +141,9 @@ class EnsembleFit(Fit):
         """`ChainLadder`'s has been checked against past errors, and so goes first."""
         fits: list[Fit] = [each for each in self.members.values() if each is not None]
         if not fits:
-            raise ValueError("No member of this ensemble kept a fit. Give one model's as delay.")
+            raise ValueError(
+                "No member of this ensemble kept a fit. Give the fit of a single model as delay."
+            )
         return next((each for each in fits if isinstance(each, ChainLadderFit)), fits[0])._delay()
 
     def _regression(self) -> RegressionFit:

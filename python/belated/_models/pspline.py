@@ -106,7 +106,9 @@ class PSpline(Model):
         check_choice("weekdays", self.weekdays, (True, False))
         options.weekdays = self.weekdays
         if self.prior_delay is None and self.first_day_cases != 1:
-            raise ValueError("first_day_cases scales the bounds of prior_delay; give that too.")
+            raise ValueError(
+                "first_day_cases scales the bounds of prior_delay, so give prior_delay too."
+            )
         return options
 
     def _prior_values(self) -> NDArray[np.float64] | None:

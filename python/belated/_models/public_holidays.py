@@ -26,8 +26,8 @@ def holiday_notices(code: str, years: range) -> Iterator[Notice]:
         span = " to ".join(map(str, sorted({lacking[0], lacking[-1]})))
         yield Notice(
             "holidays-lack-years",
-            f'The calendar "{code}" has no holidays for {span}, so the model takes them as '
-            "ordinary days. Give holidays= as a list of dates.",
+            f'The calendar "{code}" has no holidays for {span}, so the model treats all those '
+            "days as ordinary days. Give holidays= as a list of dates.",
         )
     if covered and (message := _regional_holidays(code, max(covered))):
         yield Notice("holidays-need-region", message)
@@ -49,7 +49,7 @@ def _regional_holidays(code: str, year: int) -> str | None:
         return None
     example = next(name for name, days in regions.items() if common[0] in days)
     return (
-        f'The calendar "{code}" leaves out holidays that most of its regions keep, such as '
+        f'The calendar "{code}" leaves out holidays that most of its regions have, such as '
         f'{regions[example][common[0]]} ({common[0]}). Name a region, as in holidays="{example}" '
         f"(--holidays {example}), or give a list of dates."
     )
@@ -66,6 +66,6 @@ def _calendar(code: str, years: Iterable[int]) -> "HolidayBase":
         return holidays.country_holidays(country, region or None, years, language="en_US")
     except NotImplementedError:
         raise ValueError(
-            f'holidays is "{code}", which is no known country or region. '
-            'Give an ISO 3166 code, such as "NL" or "DE-BY", or a list of dates.'
+            f'holidays is "{code}", but no known country or region has that code. Give an ISO '
+            '3166 code, such as "NL" or "DE-BY", or a list of dates.'
         ) from None

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from .._base.errors import DataError
 from .._base.notices import raise_notice
 from .._data.date_text import Order
-from .._data.findings import MOST_EXAMPLES, Finding
+from .._data.findings import MOST_EXAMPLES, Finding, about_file
 from .._data.measure import Measure
 from .._data.steps import Days, Step, day_text
 from .._data.verdicts import Flags
@@ -130,12 +130,12 @@ class Records:
 
     def warn(self, code: str, message: str) -> None:
         """Of something that concerns the whole table."""
-        self.findings.append(Finding(code, f"{self.name}: {message}"))
+        self.findings.append(Finding(code, about_file(self.name, message)))
         raise_notice(self.findings[-1].notice())
 
     def doubt(self, code: str, message: str, examples: Sequence[tuple[int, str]] = ()) -> None:
         """Something that only all the reports together show."""
-        text = f"{self.name}: {message}"
+        text = about_file(self.name, message)
         self.findings.append(Finding(code, text, from_all_reports=True, examples=tuple(examples)))
 
     def record(
@@ -148,7 +148,7 @@ class Records:
         examples: Sequence[tuple[int, str]] = (),
     ) -> None:
         """Something that the reports of these days show. It is raised if one of them is by now."""
-        finding = Finding(code, f"{self.name}: {message}", examples=tuple(examples))
+        finding = Finding(code, about_file(self.name, message), examples=tuple(examples))
         self.findings.append(finding.occurring(days, noun, amounts))
 
     def places(self, reference: Days, report: Days, role: str) -> list[tuple[int, str]]:

@@ -60,8 +60,8 @@ def own_rows(groups: pd.DataFrame, of: object) -> NDArray[np.intp]:
     if not candidates.size:
         shown = f"a {type(of).__name__}" if hasattr(of, "shape") else repr(of)
         raise ValueError(
-            f"of is {shown}, which is no group. Give a key such as {group_keys(groups)[0]!r}, or "
-            "another nowcast."
+            f"of is {shown}, which is not a group. Give a key such as {group_keys(groups)[0]!r}, "
+            "or another nowcast."
         )
     return candidates[rows_in(groups, groups.iloc[candidates].drop(columns=list(named)))]
 
@@ -89,7 +89,8 @@ def align(counts: JointDraws, base: JointDraws) -> tuple[JointDraws, JointDraws]
     ):
         if own != other:
             raise ValueError(
-                f"The counts have {what} {own!r}, and the denominator {other!r}. Make them alike."
+                f"The counts have {what} {own!r}, and the denominator {other!r}. They must be the "
+                "same."
             )
     shared = counts.reference_dates.intersection(base.reference_dates)
     if shared.empty:

@@ -37,7 +37,7 @@ def check_found(name: str, rows: NDArray[np.intp], groups: pd.DataFrame, has: pd
         example = group_name(group_keys(has.iloc[:1])[0])
         raise ValueError(
             f'{name} has nothing for the group "{key}"{more}. Add what is missing, or spell the '
-            f'names as the data do: its own first is "{example}".'
+            f'names as the data do. Its first group is "{example}".'
         )
 
 
@@ -91,7 +91,7 @@ def line_up(
         if (places < 0).all():
             raise ValueError(
                 f"{name} has none of the reference dates, {dates[0]:%Y-%m-%d} to "
-                f"{dates[-1]:%Y-%m-%d}. Label its dates as those are."
+                f"{dates[-1]:%Y-%m-%d}. Label its dates in the same way."
             )
     if pd.Index(own_rows * len(places) + codes).has_duplicates:
         each = " and ".join([*map(str, keys), *([DATE] if DATE in table.columns else [])])

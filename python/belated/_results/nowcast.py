@@ -120,7 +120,7 @@ class Nowcast(Divisible):
         """Write one self-contained HTML page for a briefing.
 
         `groups` are those that get figures. `check_dates` is the number of past dates on which
-        the model is tried; by default, as many as take a few seconds. `threshold` and
+        the model is tested; by default, as many as take a few seconds. `threshold` and
         `generation_time` add `probability_above` and `reproduction_number` for the latest date.
         `window` and `cutoffs` are those of `trend`.
         """

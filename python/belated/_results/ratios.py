@@ -227,7 +227,7 @@ class Divisible(JointDraws):
         ]:
             reason = "The denominator has no nowcast, as a fit failed."
             failures.update(dict.fromkeys(keys, reason))
-            message = f"{reason} The shares that depend on it are NaN on the open dates."
+            message = f"{reason} The shares that depend on it are NaN on the incomplete dates."
             notices.append(notice := Notice("no-denominator", message))
             raise_notice(notice)
         quantity = Quantity(self._quantity.noun, "share")

@@ -121,5 +121,5 @@ def _check_overlap(shared: NDArray[np.bool_], dates: pd.DatetimeIndex) -> None:
     if not shared.any():
         raise ValueError(
             f"truth has none of the reference dates, {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}. "
-            "Label its dates as those are."
+            "Label its dates in the same way."
         )

@@ -71,7 +71,7 @@ def choose_round(
     nearest = sorted(sorted(calendars, key=lambda each: abs(each - origin))[:2])
     raise ValueError(
         f"The hub has no round for {origin}{'' if stated else ', the date of the last report'}. "
-        f"Give one of its own as origin_date= (--origin-date), such as "
+        "Give the date of a round as origin_date= (--origin-date), such as "
         f"{' or '.join(map(str, nearest))}."
     )
 
@@ -122,7 +122,7 @@ def dates_taken(
     if taken.empty:
         raise NoDatesError(
             f"For the round of {calendar.origin}, the nowcast's latest {name} is "
-            f"{table[name].iloc[-1]}. The hub allows none of the nowcast's; its own are "
+            f"{table[name].iloc[-1]}. None of the nowcast's rows fits the hub, which allows "
             f"{listing(allowed.values)}. Check origin_date= (--origin-date), or estimate later "
             "dates with forecast= (--forecast)."
         )

@@ -80,7 +80,7 @@ def _named_groups(
         if len(matches) != 1 or matches[0] in named or matches[0] not in free:
             raise ValueError(
                 f'The group column "{name}", with {listing(values)}, matches no single column of '
-                f"the hub. Those still to fill are {listing(set(free) - set(named))}. Use the "
+                f"the hub. The unfilled columns are {listing(set(free) - set(named))}. Use the "
                 f"hub's values, or name its column with rename= (--rename {name}=NAME)."
             )
         named[matches[0]] = values

@@ -76,7 +76,7 @@ def choose_groups(groups: pd.DataFrame, wanted: Groups, sizes: ArrayLike) -> tup
     keys: list[Any] = [wanted] if one_key else list(wanted)  # type: ignore[arg-type]
     unknown = [key for key in keys if not isinstance(key, Hashable) or key not in places]
     if unknown or not keys:
-        fault = f"holds {unknown[0]!r}, which is no group" if unknown else "is empty"
+        fault = f"holds {unknown[0]!r}, which is not a group" if unknown else "is empty"
         raise ValueError(f"groups {fault}. Give a list of keys such as {next(iter(places))!r}.")
     return [places[key] for key in keys], ""
 

@@ -45,7 +45,7 @@ def check_model(result: Nowcast, shown: list[int], dates: int | None, threads: i
     if result._ratio is not None:
         scope.append(f"The check is of the counts behind the {result._quantity.kind}s.")
     if dates == 0:
-        return Check(["The model was not tried on past dates, as none were asked for."])
+        return Check(["The model was not tested on past dates, because check_dates is 0."])
     if result.model._counts_undated_cases():
         return Check(["Cases with no reference date have no final count to check against."])
 
@@ -71,7 +71,7 @@ def check_model(result: Nowcast, shown: list[int], dates: int | None, threads: i
     if nows.empty:
         return Check(
             [
-                "The data are too short to try the model on past dates: a date's final count is "
+                "The data are too short to test the model on past dates: a date's final count is "
                 f"known only {counted(triangle.max_delay, triangle.step)} later."
             ]
         )
@@ -89,9 +89,9 @@ def check_model(result: Nowcast, shown: list[int], dates: int | None, threads: i
                 threads=threads,
             )
     except (ValueError, FitError) as error:
-        return Check([f"The model could not be tried on past dates. {error}"])
+        return Check([f"The model could not be tested on past dates. {error}"])
     if past.table.empty:
-        return Check(["The model could not be tried on past dates: a fit failed on each."])
+        return Check(["The model could not be tested on past dates: a fit failed on each."])
     return _verdict(past, triangle, rolling, scope, result._quantity.noun)
 
 
@@ -118,8 +118,8 @@ def _verdict(
     horizons = int(table["horizon"].max()) + 1
     sentences = [
         f"The model was run again as of {counted(table['now'].nunique(), 'earlier date')}, from "
-        f"{long_date(table['now'].min())} to {long_date(table['now'].max())}, on only what had "
-        f"been reported by each. Its {target} for the last {counted(horizons, step)} were "
+        f"{long_date(table['now'].min())} to {long_date(table['now'].max())}, each time with only "
+        f"the reports known by then. Its {target} for the last {counted(horizons, step)} were "
         f"compared with the final {word}s.",
         *scope,
         f"The 90% intervals held the final {word} {scores['coverage_90']:.0%} of the time, and the "

@@ -106,7 +106,7 @@ def headline(result: Nowcast, asked: Questions) -> Headline:
     sizes = result._sizes(max(stop - window, 0))
     if lacks_single_steps(result):
         trends = table_of(result.groups, np.array([NO_ESTIMATE] * len(keys)), CUTOFFS)
-        no_trend = ["this stored result holds only trailing sums"] * len(keys)
+        no_trend = ["this stored result holds only rolling sums"] * len(keys)
     else:
         trends = result.trend(asked.window, asked.level, cutoffs=asked.cutoffs)
         no_trend = _why_no_trend(Evidence.behind(result), window, sizes)

@@ -66,7 +66,9 @@ class Options:
 def write_report(result: Nowcast, path: str | PathLike[str], options: Options) -> None:
     check_level(options.asked.level)
     if Path(path).suffix.lower() not in (".html", ".htm"):
-        raise ValueError(f"The report is an HTML page; end its name, {path}, in .html.")
+        raise ValueError(
+            f"The report is an HTML page, so its name must end in .html, but it is {path}."
+        )
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, "."),
         autoescape=True,
@@ -108,7 +110,7 @@ def _contents(result: Nowcast, options: Options) -> dict[str, Any]:
     cautions = list(dict.fromkeys([*check.doubts, *doubts, *result.warnings]))
     if totalled and len(triangle.groups) > 1 and isinstance(result.fit, dict):
         cautions.insert(
-            0, "The groups were fitted apart, so their total's interval may be too narrow."
+            0, "The groups were fitted separately, so their total's interval may be too narrow."
         )
     account = triangle.account
     return {

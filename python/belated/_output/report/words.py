@@ -151,7 +151,7 @@ class Words:
     def _reproduction_dating(self) -> str:
         window = counted(self.headline.reproduction_window, self.headline.step)
         noun = self.headline.quantity.noun
-        return f"is that of the {noun} of the last {window}, and so lags infection."
+        return f"is that of the {noun} of the last {window}, and so lags behind infection."
 
 
 def chance(share: float) -> str:

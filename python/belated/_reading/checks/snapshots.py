@@ -51,7 +51,7 @@ _FALL_OF_A_GROUP = _Fall(dates=6, share=0.8, depth=0.75)
 _RECOUNTS = (_Fall(dates=6, share=0.7, depth=0.15), _Fall(dates=12, share=0.75, depth=0.02))
 
 _UNOBSERVED = (
-    "{amount}: {examples}. The counts concerned were taken as unobserved, not as zero new cases."
+    "{amount}: {examples}. Those data were treated as unobserved, as if no report had come out."
 )
 _LACKS_GROUP = Notice(
     "snapshot-lacks-group",

@@ -42,7 +42,7 @@ def to_utf8(name: str, data: bytes, encoding: str | None) -> tuple[bytes, str | 
     data = data.removeprefix(codecs.BOM_UTF8).rstrip(b"\0\x1a")
     if b"\0" in data and b"\0" in (data := _PADDING.sub(b"", data)):
         raise DataError(
-            f"{name}: the file is of no kind that can be read, or is damaged. Save it as CSV."
+            f"{name}: the file is damaged, or its format is not supported. Save it as CSV."
         )
     return data, guess
 

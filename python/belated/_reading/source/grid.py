@@ -72,7 +72,9 @@ def grid_table(name: str, rows: Sequence[Row], numbers: Sequence[int], unit: str
 def find_header(name: str, rows: Sequence[Row]) -> int:
     """The index of the row of column names, among the first rows."""
     if not any(filled(row) for row in rows):
-        raise DataError(f"{name}: the file is empty. Give a table with a header and a row a case.")
+        raise DataError(
+            f"{name}: the file is empty. Give a table with a header and a row for each case."
+        )
     dates = _likely_dates(rows)
     tally = Counter(position for row in dates for position in row)
     dated = {position for position, cells in tally.items() if 3 * cells > max(tally.values())}

@@ -40,8 +40,9 @@ def open_several(
     else:
         stamps, keys = [_date_in_name(source) for source in sources], list(range(len(sources)))
     tables = [open_table(source, encoding, sheet) for source in sources]
+    # A slash in a date would look like a folder.
     names = [
-        f"table {key}" if table.name == "the table" else table.name
+        f"table {key}".replace("/", "-") if table.name == "the table" else table.name
         for key, table in zip(keys, tables, strict=True)
     ]
     if len(set(names)) < len(names) and all(

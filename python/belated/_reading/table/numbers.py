@@ -45,8 +45,8 @@ def read_counts(columns: Sequence[Column], decimal: str | None = None) -> list[N
 def check_counts(column: Column, values: NDArray[np.float64], whole: bool = True) -> None:
     if column.name in column.table.merged:
         raise column.table.error(
-            f"{quote(column.name)} has cells that are merged over several rows, so their cases "
-            "have no one date. Give each row its own count."
+            f"{quote(column.name)} has cells that are merged over several rows, so the date of "
+            "their cases is unclear. Give each row its own count."
         )
     if whole and (faulty := faulty_counts(values)).any():
         raise column.error(first_row(faulty), _why_no_count(column, values))

@@ -46,8 +46,8 @@ class Parts:
             for other in seen.setdefault(day, []):
                 if self.versions[other] == self.versions[part]:
                     raise DataError(
-                        f"{name}: {self.names[other]} has the same date. Give one snapshot a "
-                        "date, or add the time to its name, like cases_2024-03-31_1800.csv."
+                        f"{name}: {self.names[other]} has the same date. Give one snapshot for "
+                        "each date, or add the time to its name, like cases_2024-03-31_1800.csv."
                     )
             seen[day].append(part)
         sizes = np.diff(self.starts)

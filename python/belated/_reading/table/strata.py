@@ -90,7 +90,7 @@ def _check_spelling(column: Column, levels: list[str]) -> None:
         if (twin := seen.setdefault(key, level)) != level:
             table.warn(
                 "similar-groups",
-                f"{quote(twin)} and {quote(level)} in {quote(column.name)} are "
-                "separate groups. Spell them alike if they are one.",
+                f"{quote(twin)} and {quote(level)} in {quote(column.name)} are separate groups. "
+                "If they are the same group, spell them alike.",
             )
             return

@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 from ..._base.errors import DataError
 from ..._base.notices import raise_notice
 from ..._data.date_text import is_missing, plain
-from ..._data.findings import Finding
+from ..._data.findings import Finding, about_file
 from ..._data.steps import Step
 from .parts import Parts
 
@@ -93,7 +93,7 @@ class Table:
 
     def warn(self, code: str, message: str) -> None:
         """Of something that concerns the whole table."""
-        self.findings.append(Finding(code, f"{self.name}: {message}"))
+        self.findings.append(Finding(code, about_file(self.name, message)))
         raise_notice(self.findings[-1].notice())
 
     def _named(self, name: Hashable) -> list[Column]:
@@ -156,7 +156,8 @@ class Column:
             codes, found = pd.factorize(values)
         except (TypeError, NotImplementedError) as error:
             raise self.table.error(
-                f"{quote(self.name)} holds lists or other nested values. Give one value a cell."
+                f"{quote(self.name)} holds lists or other nested values. Give one value in each "
+                "cell."
             ) from error
         return codes, [*found.tolist(), None]
 

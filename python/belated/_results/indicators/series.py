@@ -107,8 +107,8 @@ class Evidence:
         if where := self._example(~usable[:, -used:]):
             warn(
                 "masked-dates",
-                f"Some recent dates are masked or blank{where}. A trend leaves them out, and a "
-                "reproduction number takes them as they stand.",
+                f"Some recent dates are masked or blank{where}. A trend leaves them out, but a "
+                "reproduction number uses their counts unchanged.",
             )
         for row, kept in enumerate(usable):
             failed = np.isnan(recent[row]).any() or np.isnan(recent_base[row]).any()
@@ -161,7 +161,6 @@ def lacks_single_steps(counts: JointDraws) -> bool:
 def _single_steps(counts: JointDraws) -> JointDraws:
     if lacks_single_steps(counts):
         raise ValueError(
-            "This nowcast holds only trailing sums, which share their cases. Use the nowcast "
-            "before rolling()."
+            "This nowcast holds only rolling sums, which overlap. Use the nowcast before rolling()."
         )
     return counts._unrolled or counts

@@ -52,9 +52,7 @@ def levels_of(result: Divisible, threshold: Threshold) -> Levels:
     measure = result.triangle._measure
     bounded = isinstance(result._ratio, Share) and result._ratio.bounded().all()
     if highest > 1 and (bounded or (measure is not None and measure.limit == 1)):
-        raise ValueError(
-            f"threshold is {highest:g}, which no share can pass. Give a fraction, as 0.1 is 10%."
-        )
+        raise ValueError(f"threshold is {highest:g}, but a share is a fraction. For 10%, give 0.1.")
     recent = slice(-max(result._recent.shape[1], 1), None)
     lacking = np.any([np.isnan(each[:, recent]).any(axis=0) for each in levels.values()], axis=0)
     if lacking.any():
@@ -84,7 +82,8 @@ def _tables(given: object, groups: pd.DataFrame) -> dict[Hashable, tuple[pd.Data
             if faulty := [name for name, each in nested.items() if None not in each]:
                 raise ValueError(
                     f"threshold's {faulty[0]!r} holds {next(iter(nested[faulty[0]]))!r}, which is "
-                    "no group or date. Give each level a number, or values by group or date."
+                    "neither a group nor a date. Give each level a number, or values by group or "
+                    "date."
                 )
             return {name: each[None] for name, each in nested.items()}
         if all(isinstance(each, Mapping) for each in by_key.values()):

@@ -41,8 +41,8 @@ def trend_table(
     if window > dates:
         warn(
             "too-short-to-estimate",
-            f"The trend needs {counted(window, result.step)}, and the data have {dates}. "
-            "A shorter window (--trend-window) needs fewer.",
+            f"The trend needs {counted(window, result.step)}, and the data have {dates}. Give a "
+            "shorter window (--trend-window), or earlier data.",
         )
         found = [NO_ESTIMATE] * len(result.groups)
     else:
@@ -93,6 +93,6 @@ def check_cutoffs(cutoffs: object) -> tuple[float, float]:
     if len(pair) == 2 and all(is_number(each) and 0.5 <= each < 1 for each in pair):
         return float(min(pair)), float(max(pair))
     raise ValueError(
-        f"cutoffs is {cutoffs!r}; give two chances from 0.5 to under 1, as (0.75, 0.9) does for "
-        '"likely growing" and "growing".'
+        f'cutoffs is {cutoffs!r}; give two probabilities of at least 0.5 and below 1, for "likely '
+        'growing" and "growing". The default is (0.75, 0.9).'
     )
