@@ -2,9 +2,13 @@
 
 #include <algorithm>
 
-#include "support/warnings.hpp"
-
 namespace belated {
+
+void warn_of_limit(Warnings warnings) {
+  warnings.add("held-to-limit",
+               "For one date and delay, the fit expects far more cases than have ever been "
+               "reported. The estimate was held to a limit. Treat this nowcast with care.");
+}
 
 void warn_if_implausible(const Triangle& triangle, Nowcast& result) {
   // Multiples of the largest count of any date, for the median and for the 95% quantile. The margin

@@ -22,8 +22,9 @@ Triangle without_downward_revisions(const Triangle& triangle, Warnings warnings)
     // A withdrawal that came before its case can only come out of later reports.
     for (Index delay = 0; owed > 0 && delay < counts.cols(); ++delay) settle(delay);
   }
-  warnings.add("revisions-moved", "Downward revisions of ", withdrawn,
-               " cases were moved to earlier delays, as this model needs counts.");
+  warnings.add(
+      "revisions-moved", "Downward revisions of ", withdrawn,
+      " cases were subtracted from earlier delays, because this model cannot use negative counts.");
   return Triangle(std::move(counts), triangle.cells(), triangle.step(), triangle.weekday(0),
                   triangle.undated(), triangle.report_days());
 }

@@ -129,7 +129,7 @@ void warn_if_few_cases(const Triangle& window, Warnings warnings) {
                  ", so this nowcast rests on assumptions more than on data.");
   } else if (window.counts().bottomRows(recent).maxCoeff() <= 0) {
     warnings.add("no-recent-cases", "No case has been reported for the last ", recent,
-                 " dates. The nowcast takes that as real; check that reporting "
+                 " dates. The nowcast assumes that this is real. Check that reporting "
                  "has not stopped.");
   }
 }
@@ -148,7 +148,7 @@ void warn_if_delays_unseen(const Triangle& window, Warnings warnings) {
   if (window.dates() <= window.max_delay()) {
     warnings.add("short-history", "The data span ", window.dates(), " dates, so delays from ",
                  window.dates(), " to ", window.max_delay(),
-                 " have never been seen, and their share is an assumption.");
+                 " have never been seen. The model has to assume their share of the cases.");
   }
 }
 

@@ -48,19 +48,20 @@ void warn_of_releases(const Triangle& triangle, const std::vector<Release>& rele
   std::string dates = dates_of(triangle, releases, Release::missed, silent - 1, 0);
   if (!dates.empty()) {
     warnings.add("missed-release", "The report of ", dates,
-                 " is missing or nearly empty, which is unusual for these data. The nowcast takes "
-                 "that as an outage, with the cases still to come.");
+                 " is missing or nearly empty, which is unusual for these data. The nowcast "
+                 "assumes that its cases are still to come.");
   }
   dates = dates_of(triangle, releases, Release::missed, recent - 1, silent);
   if (!dates.empty()) {
     warnings.add("late-release", "The report of ", dates,
-                 " was missing or nearly empty. The nowcast takes its cases to have come with the "
-                 "next report, and learns no change of pace from that.");
+                 " was missing or nearly empty. The nowcast assumes that its cases came with the "
+                 "next report, and that the speed of reporting has not changed.");
   }
   dates = dates_of(triangle, releases, Release::batch, recent - 1, 0);
   if (!dates.empty()) {
-    warnings.add("batch", "A batch of late reports came on ", dates,
-                 ". Its cases count, but the nowcast does not expect that pace to go on.");
+    warnings.add(
+        "batch", "A batch of late reports came on ", dates,
+        ". Its cases are counted, but the nowcast does not expect reporting to stay that fast.");
   }
 }
 

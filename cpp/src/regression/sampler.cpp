@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "data/plausibility.hpp"
 #include "support/checks.hpp"
 
 namespace belated {
@@ -74,13 +75,9 @@ void PendingCells::limit_means(const Table<double>& counts, Warnings warnings) {
   // allows half a case for a whole date.
   const double few = (std::pow(counts.sum(), 2) + 1 / static_cast<double>(counts.cols())) / 2;
   ceiling_ = std::log(std::min(multiple * (counts.maxCoeff() + 1), few));
-  if (log_means_.empty() || *std::max_element(log_means_.begin(), log_means_.end()) <= ceiling_) {
-    return;
+  if (!log_means_.empty() && *std::max_element(log_means_.begin(), log_means_.end()) > ceiling_) {
+    warn_of_limit(warnings);
   }
-  warnings.add(
-      "held-to-limit",
-      "The fit expects far more cases at one date and delay than any has had. It was held to a "
-      "limit; treat this nowcast with care.");
 }
 
 Table<double> PendingCells::draw(const TileCholesky& precision, const Sampling& sampling) const {

@@ -55,7 +55,9 @@ void warn_if_members_disagree(const std::vector<std::string>& names,
     const Index horizon = triangle.dates() - 1 - date;
     Warnings(result).add(
         "members-disagree", "The models disagree widely about ",
-        horizon == 0 ? "the latest date" : sentence("the date ", horizon, " before the latest"),
+        horizon == 0 ? "the latest date"
+                     : sentence("the date ", horizon, horizon == 1 ? " step" : " steps",
+                                " before the latest"),
         ": ", names[low - intervals.begin()], " expects ", std::fixed, std::setprecision(0),
         low->median, " cases and ", names[high - intervals.begin()], " ", high->median,
         ". Reporting may have changed; treat this nowcast with care.");
