@@ -3,6 +3,7 @@ file(GLOB c_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/cpp/src/c_api/*.cpp)
 add_library(belated_c SHARED ${c_sources})
 add_library(belated::c ALIAS belated_c)
 belated_configure(belated_c)
+belated_optimise(belated_c -O2)
 target_link_libraries(belated_c PRIVATE belated)
 target_include_directories(belated_c PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/cpp/include>)
 target_compile_definitions(belated_c PRIVATE BELATED_BUILDING_C BELATED_VERSION="${PROJECT_VERSION}")
@@ -14,9 +15,4 @@ string(REGEX MATCH "[0-9]+" abi_version "${abi_line}")
 set_target_properties(belated_c PROPERTIES EXPORT_NAME c SOVERSION ${abi_version}
                       INTERFACE_COMPILE_FEATURES "" INTERFACE_COMPILE_DEFINITIONS "")
 
-# A host may hold another Eigen, whose inline functions must not take the place of these.
-if(APPLE)
-  target_link_options(belated_c PRIVATE "LINKER:-exported_symbol,_belated_*")
-elseif(UNIX)
-  target_link_options(belated_c PRIVATE "LINKER:--version-script=${CMAKE_CURRENT_LIST_DIR}/exports.map")
-endif()
+belated_export_only(belated_c belated_)

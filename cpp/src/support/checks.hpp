@@ -9,12 +9,20 @@
 
 namespace belated {
 
-template <typename... Parts>
-std::string sentence(const Parts&... parts) {
+// What `write` prints of `parts`. It is no template, so that the stream is compiled only once.
+inline std::string printed(void (*write)(std::ostream&, const void*), const void* parts) {
   std::ostringstream text;
   text.imbue(std::locale::classic());
-  (text << ... << parts);
+  write(text, parts);
   return text.str();
+}
+
+template <typename... Parts>
+std::string sentence(const Parts&... parts) {
+  const auto write = [&](std::ostream& text) { (text << ... << parts); };
+  using Write = decltype(write);
+  return printed([](std::ostream& text, const void* own) { (*static_cast<Write*>(own))(text); },
+                 &write);
 }
 
 template <typename... Parts>
