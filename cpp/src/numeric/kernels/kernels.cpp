@@ -6,8 +6,10 @@
 #include <stdexcept>
 #include <string>
 
-#if defined(BELATED_X86_KERNELS) && defined(_MSC_VER)
+#if defined(BELATED_X86_KERNELS) && defined(_MSC_VER) && !defined(__clang__)
 #include <intrin.h>
+#elif defined(BELATED_X86_KERNELS)
+#include <cpuid.h>
 #endif
 
 namespace belated::kernels {
@@ -24,27 +26,35 @@ extern const Kernels table;
 
 namespace {
 
-#if defined(BELATED_X86_KERNELS) && defined(_MSC_VER)
+// Not __builtin_cpu_supports, which MSVC and Zig's runtime library lack.
+#ifdef BELATED_X86_KERNELS
+#if defined(_MSC_VER) && !defined(__clang__)
+void identify(int leaf, unsigned* words) { __cpuidex(reinterpret_cast<int*>(words), leaf, 0); }
+unsigned saved_registers() { return static_cast<unsigned>(_xgetbv(0)); }
+#else
+void identify(int leaf, unsigned* words) {
+  __cpuid_count(leaf, 0, words[0], words[1], words[2], words[3]);
+}
+unsigned saved_registers() {
+  unsigned low, high;
+  __asm__ volatile("xgetbv" : "=a"(low), "=d"(high) : "c"(0));
+  return low;
+}
+#endif
+
 // The processor must have the instructions, and the operating system must save their registers.
 bool supports(unsigned features, unsigned registers) {
   constexpr unsigned fma_and_xsave = 1u << 12 | 1u << 27;
-  int leaf[4];
-  __cpuid(leaf, 0);
-  if (leaf[0] < 7) return false;
-  __cpuid(leaf, 1);
-  if ((static_cast<unsigned>(leaf[2]) & fma_and_xsave) != fma_and_xsave) return false;
-  __cpuidex(leaf, 7, 0);
-  return (static_cast<unsigned>(leaf[1]) & features) == features &&
-         (_xgetbv(0) & registers) == registers;
+  unsigned words[4];
+  identify(0, words);
+  if (words[0] < 7) return false;
+  identify(1, words);
+  if ((words[2] & fma_and_xsave) != fma_and_xsave) return false;
+  identify(7, words);
+  return (words[1] & features) == features && (saved_registers() & registers) == registers;
 }
 bool has_avx2() { return supports(1u << 5, 0x06); }
 bool has_avx512() { return supports(1u << 16 | 1u << 17 | 1u << 30 | 1u << 31, 0xe6); }
-#elif defined(BELATED_X86_KERNELS)
-bool has_avx2() { return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"); }
-bool has_avx512() {
-  return __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
-         __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512bw");
-}
 #endif
 
 std::array<const Kernels*, 4> detect() {
