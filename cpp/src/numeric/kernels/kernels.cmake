@@ -32,10 +32,15 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$" AND CMAKE_SIZEOF_VOID
     belated_add_kernels(avx2 /arch:AVX2)
     belated_add_kernels(avx512 /arch:AVX512)
   else()
-    belated_add_kernels(avx2 -mavx2 -mfma)
+    # On Windows GCC spills AVX registers with aligned moves to a stack that it does not align
+    # (GCC bug 54412). The assembler's remedy needs binutils 2.38.
+    if(WIN32 AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+      set(unaligned_moves -Wa,-muse-unaligned-vector-move)
+    endif()
+    belated_add_kernels(avx2 -mavx2 -mfma ${unaligned_moves})
     # GCC 12 takes the deliberately undefined operands in its own AVX-512 header for faults.
     belated_add_kernels(avx512 -mavx512f -mavx512dq -mavx512vl -mavx512bw -mfma
-                        -mprefer-vector-width=512
+                        -mprefer-vector-width=512 ${unaligned_moves}
                         "$<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized$<SEMICOLON>-Wno-uninitialized>")
   endif()
 endif()
