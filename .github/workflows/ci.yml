@@ -11,14 +11,16 @@ permissions:
 jobs:
   check:
     runs-on: ubuntu-24.04
-    timeout-minutes: 45
+    timeout-minutes: 60
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v5
         with:
           # pip cannot install from the git URL of a shallow clone.
           fetch-depth: 0
-      - uses: actions/setup-python@v5
+      - uses: actions/setup-python@v6
         with:
-          # The oldest that the project declares, and the one that its oldest dependencies support.
-          python-version: "3.11"
+          # The newest, and then the default: the oldest that the project declares.
+          python-version: |
+            3.x
+            3.11
       - run: bash .ci/run
