@@ -1,6 +1,6 @@
 # The checks, a function each. Sourced by .ci/run.
 
-# ruff, clang-format, strict mypy and the order of imports.
+# ruff, clang-format, strict mypy, the order of imports, and GitHub's workflows.
 stage_lint() {
   new_environment lint -r pyproject.toml --extra xarray --group lint
   "$env/bin/ruff" check
@@ -8,14 +8,16 @@ stage_lint() {
   find cpp -name '*.[ch]pp' -o -name '*.[ch]' | xargs "$env/bin/clang-format" --dry-run -Werror
   "$env/bin/mypy"
   PYTHONPATH=python "$env/bin/lint-imports" --no-cache
+  "$env/bin/actionlint" .github/workflows/*.yml
 }
 
-# The README's own test command.
+# The README's own test command. The manual's page on R must run here, and may not skip.
 stage_tests() {
+  install_r
   local command
   command=$(grep -m1 -E '^python3 -m venv .*pytest$' README.md)
   echo "$command"
-  bash -c "$command"
+  BELATED_REQUIRE_R=1 bash -c "$command"
 }
 
 # The sdist, and the wheel from it.
@@ -45,19 +47,41 @@ stage_installs() {
   done
 }
 
+# Runs the Python tests in $env. The page on R is left to the stage "tests": the distribution's
+# reticulate cannot load a Python that is much newer than itself.
+run_tests() {
+  "$env/bin/python" --version
+  uv pip freeze --python "$env" 2>/dev/null | grep -E '^(numpy|pandas)=='
+  "$env/bin/pytest" -q -p no:cacheprovider --basetemp "$env/scratch" --ignore tests/docs/test_r.py
+}
+
 # The tests again, with the oldest release that each dependency is declared to need.
 stage_oldest() {
   need_wheel
   declared project dependencies | sed 's/>=/==/' >"$work/oldest.txt"
-  new_environment oldest "$wheel[test]" -r "$work/oldest.txt"
-  uv pip freeze -q --python "$env" | grep -E '^(numpy|pandas)==' || true
-  "$env/bin/pytest" -q -p no:cacheprovider --basetemp "$env/scratch"
+  # hubdata needs a newer PyArrow than belated does, so its tests skip here.
+  new_environment oldest "${wheel}[test]" -r "$work/oldest.txt" --excludes <(echo hubdata)
+  run_tests
+}
+
+# The tests again, on the machine's newest Python with the newest dependencies.
+stage_newest() {
+  local interpreter
+  interpreter=$(newest_python)
+  if [[ ${interpreter##*.} == $(python3 -c 'import sys; print(sys.version_info.minor)') ]]; then
+    echo "There is no newer Python than the one of the stage \"tests\"."
+    return
+  fi
+  need_wheel
+  # From the sdist, since another stage is building in the checkout.
+  new_environment newest "$(echo "$work"/dist/*.tar.gz)[test]"
+  run_tests
 }
 
 build_core() {
   local folder=build/ci-$1
   shift
-  cmake -S . -B "$folder" -DBELATED_TESTS=ON -DCMAKE_UNITY_BUILD=ON "$@"
+  cmake -S . -B "$folder" -DBELATED_TESTS=ON "$@"
   cmake --build "$folder" --parallel 2
 }
 
