@@ -4,10 +4,9 @@ function(belated_configure target)
   target_compile_features(${target} PUBLIC cxx_std_17)
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/cpp/src)
   if(MSVC)
-    target_compile_options(${target} PRIVATE /W3 /utf-8 /bigobj /permissive-
+    # Without /Zc:lambda, a lambda cannot use a local constexpr value that it does not capture.
+    target_compile_options(${target} PRIVATE /W3 /utf-8 /bigobj /permissive- /Zc:lambda
                                              $<$<BOOL:${BELATED_WERROR}>:/WX>)
-    # Python.h and doctest may bring in windows.h, whose macros min and max break Eigen's methods.
-    target_compile_definitions(${target} PRIVATE NOMINMAX)
     return()
   endif()
   target_compile_options(${target} PRIVATE -fno-math-errno)
