@@ -151,7 +151,7 @@ def main():
         "MAE of at most 0.16 weeks": (table["mae"][:2] <= 0.16).all(),
     }
     if (ratio := speed(arguments)) is not None:
-        targets["30 times mgcv's speed on the same grid"] = ratio >= 30
+        targets["50 times mgcv's speed on the same grid"] = ratio >= 50
     for name, met in targets.items():
         print(f"{name}: {'met' if met else 'MISSED'}")
     sys.exit(not all(targets.values()))

@@ -5,6 +5,7 @@
 #include "bindings.hpp"
 #include "engine/outcomes.hpp"
 #include "interruptible.hpp"
+#include "models/season/spline_grid.hpp"
 #include "support/parallel.hpp"
 
 namespace belated::bindings {
@@ -93,9 +94,7 @@ void bind_fitting(py::module_& module) {
                              [](const SeasonFit& fit) { return fit.splines.coefficients.rows(); })
       .def("central_curve",
            [](const SeasonFit& fit, double start, double end, double step) {
-             SampledSplines central = fit.splines;
-             central.coefficients = fit.splines.coefficients.rowwise().mean();
-             return SeasonCurves(central, start, end, step);
+             return SeasonCurves(mean_spline(fit.splines), start, end, step);
            })
       .def(py::pickle([](const SeasonFit& fit) { return FitState(fields(fit)); },
                       [](FitState state) {

@@ -118,8 +118,8 @@ class SeasonCurves {
   double start_, end_, step_, scale_ = 1;
   Index draws_, intervals_ = 0;
   bool wraps_ = false;
-  // Writes a grid point's heights, in units of `scale_`.
-  std::function<void(Index, float*)> source_;
+  // Adds a grid point's heights, in units of `scale_` and times a weight, to a padded row.
+  std::function<void(Index point, float weight, float* sums)> source_;
   // The areas up to the ends of the stretches, taking the grid's spacing as 1.
   Table<double> areas_;
 };

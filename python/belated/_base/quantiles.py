@@ -1,5 +1,6 @@
 """The one rule for quantiles. The core has the same, in cpp/include/belated/quantiles.hpp."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,6 +10,8 @@ from .arguments import check_level
 
 LEVEL_DIGITS = 12
 """Levels are rounded, so that (1 - 0.9) / 2 is 0.05."""
+_ROUNDING = 5e-10
+"""A rank that passes a whole number by less than this is that number."""
 _SORTED_AT_ONCE = 100_000
 
 
@@ -17,14 +20,17 @@ def count_quantiles(draws: NDArray[np.float64], levels: Sequence[float]) -> NDAr
 
     NumPy's "inverted_cdf" is the same but for rounding: it takes 7% of 100 draws to be the eighth.
     """
-    ranks = np.ceil(np.round(np.multiply(levels, draws.shape[-1]), 9)).astype(int) - 1
-    ranks_and_last = np.append(np.maximum(ranks, 0), -1)
-    rows = draws.reshape(-1, draws.shape[-1])
+    size = draws.shape[-1]
+    ranks = [max(math.ceil(float(level) * size - _ROUNDING) - 1, 0) for level in levels]
+    rows = draws.reshape(-1, size)
+    found = np.empty((len(rows), len(ranks)), draws.dtype)
     # A block at a time: a sorted copy of the whole would take longer to allocate than to sort.
-    blocks = np.array_split(rows, rows.size // _SORTED_AT_ONCE + 1)
-    found = np.concatenate([np.sort(block)[:, ranks_and_last] for block in blocks])
-    # NaN sorts last.
-    found = np.where(np.isnan(found[:, -1:]), found[:, -1:], found[:, :-1])
+    height = _SORTED_AT_ONCE // size + 1
+    for first in range(0, len(rows), height):
+        block = rows[first : first + height].copy()
+        block.sort()
+        last = block[:, -1:]  # NaN sorts last.
+        found[first : first + height] = np.where(np.isnan(last), last, block.take(ranks, axis=1))
     return found.reshape(*draws.shape[:-1], len(ranks))
 
 

@@ -75,7 +75,10 @@ double lift_for(double variance) {
 void add_splines(const BSplines& basis, double time, SparseRows& rows) {
   double values[highest_degree + 1];
   const Index first = basis.evaluate(time, values);
-  for (int k = 0; k <= basis.degree; ++k) rows.add((first + k) % basis.size, values[k]);
+  for (Index k = 0, column = first; k <= basis.degree; ++k, ++column) {
+    if (column >= basis.size) column -= basis.size;
+    rows.add(column, values[k]);
+  }
 }
 
 double within_counts(const BSplines& basis, double step, double time) {

@@ -43,15 +43,16 @@ SeasonCurves::SeasonCurves(const Table<double>& heights, double start, double en
   intervals_ = heights.rows() - 1;
   wraps_ = wraps;
   scale_ = heights.maxCoeff();
-  source_ = [table = Table<float>((heights / scale_).cast<float>())](Index point, float* out) {
-    std::copy_n(&table(point, 0), table.cols(), out);
+  source_ = [table = Table<float>((heights / scale_).cast<float>())](Index point, float weight,
+                                                                     float* sums) {
+    Eigen::Map<Eigen::RowVectorXf>(sums, table.cols()) += weight * table.row(point);
   };
   accumulate();
 }
 
 void SeasonCurves::evaluate(Index first, Index points, Table<float>& out) const {
-  out.resize(points, round_up(draws_, kernels::float_lanes));
-  for (Index row = 0; row < points; ++row) source_(first + row, &out(row, 0));
+  out.setZero(points, round_up(draws_, kernels::float_lanes));
+  for (Index row = 0; row < points; ++row) source_(first + row, 1, &out(row, 0));
 }
 
 SeasonCurves::Row SeasonCurves::widened(const Table<float>& rows, Index row) const {
@@ -62,21 +63,16 @@ SeasonCurves::Row SeasonCurves::widened(const Table<float>& rows, Index row) con
 void SeasonCurves::accumulate() {
   areas_.resize(intervals_ / stride + 1, draws_);
   areas_.row(0).setZero();
-  Table<float> row;
-  const auto heights = [&](Index point) {
-    evaluate(point, 1, row);
-    return row.row(0).head(draws_);
-  };
-  Eigen::RowVectorXf sum = heights(0);
+  Table<float> sum, last;
+  evaluate(0, 1, sum);
   for (Index mark = 1; mark < areas_.rows(); ++mark) {
-    for (Index past = 2; past <= stride; past += 2) {
-      sum += (past == stride  ? 1.0f
-              : past % 4 == 2 ? 4.0f
-                              : 2.0f) *
-             heights((mark - 1) * stride + past);
+    for (Index past = 2; past < stride; past += 2) {
+      source_((mark - 1) * stride + past, past % 4 == 2 ? 4.0f : 2.0f, sum.data());
     }
-    areas_.row(mark) = areas_.row(mark - 1) + sum.cast<double>() * (2.0 / 3);
-    sum = row.row(0).head(draws_);
+    evaluate(mark * stride, 1, last);
+    sum = (sum + last) * (2.0f / 3);
+    areas_.row(mark) = areas_.row(mark - 1) + sum.row(0).head(draws_).cast<double>();
+    sum.swap(last);
   }
 }
 
@@ -152,24 +148,31 @@ Eigen::VectorXd SeasonCurves::time_of_share(double share) const {
     while (areas_(mark + 1, draw) < targets[draw]) ++mark;
     reaching[mark].push_back(draw);
   }
-  Eigen::VectorXd result(draws_);
-  Table<float> heights, areas;
+  // For each draw: the grid's interval that holds the time, the height at its start, the rise over
+  // it, and the area that is still wanted.
+  Eigen::ArrayXd point(draws_), height(draws_), rise(draws_), rest(draws_);
+  Table<float> heights;
   for (Index mark = 0; mark < areas_.rows(); ++mark) {
-    if (!reaching[mark].empty()) evaluate_stretch(mark, heights, areas);
+    if (!reaching[mark].empty()) evaluate(mark * stride, stride + 1, heights);
     for (const Index draw : reaching[mark]) {
+      float areas[stride + 1] = {0};
+      for (Index row = 1; row <= stride; ++row) {
+        areas[row] = areas[row - 1] + 0.5f * (heights(row - 1, draw) + heights(row, draw));
+      }
       const double before = areas_(mark, draw), within = areas_(mark + 1, draw) - before;
-      const double target = areas(stride, draw) * (targets[draw] - before) / std::max(within, tiny);
+      const float target =
+          areas[stride] * static_cast<float>((targets[draw] - before) / std::max(within, tiny));
       Index row = 0;
-      for (Index next = 1; next < stride; ++next) row += areas(next, draw) < target;
-      // The area under a straight line is quadratic. This form of its root is safe on a flat one.
-      const double height = heights(row, draw), rise = heights(row + 1, draw) - height;
-      const double rest = target - areas(row, draw);
-      const double root = std::sqrt(std::max(height * height + 2 * rise * rest, 0.0));
-      const double beyond = std::min(2 * rest / std::max(height + root, tiny), 1.0);
-      result[draw] = start_ + spacing() * (static_cast<double>(mark * stride + row) + beyond);
+      for (Index next = 1; next < stride; ++next) row += areas[next] < target;
+      point[draw] = static_cast<double>(mark * stride + row);
+      height[draw] = heights(row, draw);
+      rise[draw] = heights(row + 1, draw) - height[draw];
+      rest[draw] = target - areas[row];
     }
   }
-  return result;
+  // The area under a straight line is quadratic. This form of its root is safe on a flat one.
+  const auto root = (height.square() + 2 * rise * rest).max(0.0).sqrt();
+  return start_ + spacing() * (point + (2 * rest / (height + root).max(tiny)).min(1.0));
 }
 
 Eigen::VectorXd SeasonCurves::growth(double time) const {

@@ -64,13 +64,19 @@ void draw_splines(CurveModel& model, BlockRandom& random, Index first, Index cou
     const Index wanted = std::min(kernels::draw_block, count - done);
     Eigen::Map<Table<double>> block(storage.data(), rows, round_up(wanted, kernels::float_lanes));
     draw_deviations(precision, 0, block.cols(), random, block.data());
-    auto drawn = block.topLeftCorner(estimates.size(), wanted);
-    drawn.colwise() += estimates;
     if (estimates.size() > splines) {
-      const Eigen::RowVectorXd mean = drawn.bottomRows(days_in_week).array().exp().colwise().mean();
-      drawn.topRows(splines).rowwise() += mean.array().log().matrix();
+      const auto effects =
+          block.middleRows(splines, days_in_week).colwise() + estimates.tail(days_in_week);
+      const Eigen::RowVectorXd mean = effects.array().exp().colwise().mean();
+      block.topRows(splines).rowwise() += mean.array().log().matrix();
     }
-    out.middleCols(first + done, wanted) = drawn.topRows(splines).cast<float>();
+    for (int spline = 0; spline < splines; ++spline) {
+      constexpr double one = 1;
+      alignas(64) float drawn[kernels::draw_block];
+      kernels::active().combine({1, &spline, &one, estimates[spline]}, block.data(), block.cols(),
+                                drawn);
+      std::copy_n(drawn, wanted, &out(spline, first + done));
+    }
   }
 }
 
@@ -88,6 +94,8 @@ double log_ceiling(const SeasonCounts& data) {
 std::optional<double> find_unbounded(const SampledSplines& splines, const BSplines& basis,
                                      double step) {
   const Index draws = std::min<Index>(splines.coefficients.cols(), 512), points = 2 * basis.size;
+  // A spline is never higher than its highest coefficient.
+  if (splines.coefficients.leftCols(draws).maxCoeff() <= splines.ceiling) return std::nullopt;
   std::optional<double> found;
   Index most = std::max<Index>(draws / 50, 2);
   SparseRows rows;
@@ -188,8 +196,9 @@ SeasonFit fit_season(const SeasonCounts& data, const SeasonOptions& options,
     const Index last = (version + 1) * sampling.draws / versions;
     draw_splines(model, random, first, last - first, fit.splines.coefficients);
   }
-  if (!fit.splines.coefficients.allFinite()) {
-    throw FitError("The curves are not finite. Try fewer splines or a lower penalty order.");
+  if (!std::isfinite(fit.splines.coefficients.sum())) {
+    throw FitError(
+        "The fitted curves are not finite. Give a smaller basis_size or a lower penalty_order.");
   }
   report_medians(found, fit);
   fit.unbounded_at = find_unbounded(fit.splines, basis, data.step);

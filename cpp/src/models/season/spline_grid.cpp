@@ -11,6 +11,16 @@ namespace belated {
 
 using kernels::draw_block;
 
+SampledSplines mean_spline(const SampledSplines& splines) {
+  return {splines.degree,
+          splines.lower,
+          splines.upper,
+          splines.cyclic,
+          splines.level,
+          splines.ceiling,
+          splines.coefficients.rowwise().mean()};
+}
+
 SplineGrid::SplineGrid(const SampledSplines& splines, double start, double end, double step)
     : splines_(splines.coefficients.rows()),
       width_(round_up(splines.coefficients.cols(), kernels::float_lanes)),
@@ -41,24 +51,25 @@ SplineGrid::SplineGrid(const SampledSplines& splines, double start, double end, 
   }
 }
 
-void SplineGrid::operator()(Index point, float* heights) const {
-  evaluate(rows_, point, heights);
-  if (inner_rows_.terms(point) == 0) return;
+void SplineGrid::operator()(Index point, float weight, float* sums) const {
+  if (inner_rows_.terms(point) == 0) return add(rows_, point, weight, sums);
   // No count holds an open curve in its outer half steps, where a steep one would invent cases.
-  std::vector<float> inner(width_);
-  evaluate(inner_rows_, point, inner.data());
-  for (Index draw = 0; draw < width_; ++draw)
-    heights[draw] = std::min(heights[draw], 2 * inner[draw]);
+  Eigen::ArrayXf own = Eigen::ArrayXf::Zero(width_), inner = own;
+  add(rows_, point, weight, own.data());
+  add(inner_rows_, point, weight, inner.data());
+  Eigen::Map<Eigen::ArrayXf>(sums, width_) += own.min(2 * inner);
 }
 
-void SplineGrid::evaluate(const SparseRows& rows, Index point, float* heights) const {
+void SplineGrid::add(const SparseRows& rows, Index point, float weight, float* sums) const {
   constexpr double no_noise = std::numeric_limits<double>::infinity();
   const kernels::Kernels& kernel = kernels::active();
-  std::fill_n(heights, width_, 0.0f);
+  // On the log scale the weight costs nothing.
+  const float shift = weight == 1 ? 0 : std::log(weight);
+  const kernels::Combination spline{rows.terms(point), rows.columns(point), rows.values(point),
+                                    shift};
   for (Index first = 0; first < width_; first += draw_block) {
-    kernel.add_means({rows.terms(point), rows.columns(point), rows.values(point), 0},
-                     blocks_.data() + first * splines_, ceiling_, no_noise,
-                     std::min(draw_block, width_ - first), heights + first, nullptr);
+    kernel.add_means(spline, blocks_.data() + first * splines_, ceiling_ + shift, no_noise,
+                     std::min(draw_block, width_ - first), sums + first, nullptr);
   }
 }
 

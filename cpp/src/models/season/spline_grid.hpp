@@ -7,6 +7,9 @@
 
 namespace belated {
 
+// The same splines with one draw, the mean of them all.
+SampledSplines mean_spline(const SampledSplines& splines);
+
 // Sampled splines on an even grid. A point's heights are computed whenever they are wanted, which
 // is faster than reading them from a table too large for the cache.
 class SplineGrid {
@@ -14,11 +17,12 @@ class SplineGrid {
   SplineGrid(const SampledSplines& splines, double start, double end, double step);
 
   Index intervals() const { return intervals_; }
-  // Writes a height for each draw, in units of exp(level), padded to whole vectors.
-  void operator()(Index point, float* heights) const;
+  // Adds weight x height, in units of exp(level), to each draw's sum. The weight is above 0, and
+  // the sums are padded to whole vectors.
+  void operator()(Index point, float weight, float* sums) const;
 
  private:
-  void evaluate(const SparseRows& rows, Index point, float* heights) const;
+  void add(const SparseRows& rows, Index point, float weight, float* sums) const;
 
   Index splines_, width_, intervals_;
   float ceiling_;
