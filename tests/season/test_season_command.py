@@ -141,6 +141,7 @@ def test_a_nowcast_says_where_its_wave_began(run):
     rows = table.set_index("outcome")
     assert "2024-03-10" < rows["median"]["start"] < "2024-04-10"
     assert f"taken to begin at {rows['median']['start']}" in err
+    assert "describe its cases so far" in err
 
 
 EARLY = COUNTS // 2

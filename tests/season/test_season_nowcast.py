@@ -53,6 +53,15 @@ def test_a_wave_that_has_peaked(falling):
     assert not season.warnings
 
 
+def test_the_plot_tells_a_nowcast_from_an_observation(falling):
+    panel = belated.season(falling, draws=200, seed=1).plot()
+    heights = {line.get_label(): line.get_ydata() for line in panel.lines}
+    recent = falling._recent[0]
+    np.testing.assert_array_equal(heights["Observed"], falling.reported[0, : -len(recent)])
+    np.testing.assert_array_equal(heights["Nowcast median"], np.sort(recent)[:, 29])
+    assert "Offset so far" in heights
+
+
 def test_the_nowcasts_uncertainty_becomes_the_probability(falling):
     surging = falling._recent.copy()
     surging[:, :, ::4] = np.round(400 * 1.1 ** np.arange(surging.shape[1]))[:, None]

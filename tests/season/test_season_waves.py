@@ -105,3 +105,9 @@ def test_dengue_in_puerto_rico(shared):
     assert pd.Timestamp("2007-03-01") < season.fit.start[0] < pd.Timestamp("2007-06-01")
     assert season.probability_peaked() == pytest.approx(stated.probability_peaked(), abs=0.01)
     assert season.probability_peaked() < 0.9
+
+    # The wave went on rising. The doubt is the nowcast's: the final counts leave none.
+    later = belated.read(shared / "data/dengue_pr.csv", triangle.max_delay, now="2008-08-25")
+    dates, open_dates = len(nowcast.reference_dates), nowcast._recent.shape[1]
+    final = later.reported[:, dates - open_dates : dates, None].astype(float)
+    assert belated.season(replace(nowcast, _recent=final), seed=1).probability_peaked() < 0.05

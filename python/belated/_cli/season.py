@@ -13,6 +13,11 @@ from .reading import reading_flags, take_stated
 from .season_input import READING, as_reported, read_nowcast
 from .sections import Sectioned
 
+_SO_FAR = (
+    "The current wave's outcomes describe its cases so far. Until the wave is over, its offset, "
+    "duration and total will go on increasing."
+)
+
 
 @click.command(cls=Sectioned, context_settings={"show_default": True})
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
@@ -26,9 +31,13 @@ from .sections import Sectioned
 @click.option(
     "--exposure", metavar="COLUMN", help="The column of denominators: population or tests."
 )
-@click.option("--zeros", is_flag=True, help="Take a time with no row as zero cases, not as a gap.")
 @click.option(
-    "--nowcast", is_flag=True, help="Allow for late reports, and say if the wave has peaked."
+    "--zeros", is_flag=True, help="Treat a time that has no row as zero cases, not as a gap."
+)
+@click.option(
+    "--nowcast",
+    is_flag=True,
+    help="Allow for late reports, and give the probability that the current wave has peaked.",
 )
 @click.option(
     "--period",
@@ -38,7 +47,9 @@ from .sections import Sectioned
 @click.option("--start", metavar="TIME", help="The time at which the season starts.")
 @click.option("--end", metavar="TIME", help="The time at which the season ends.")
 @click.option("--split", is_flag=True, help="Cut the series at its troughs, into seasons.")
-@click.option("--basis-size", type=int, help="The number of B-splines.")
+@click.option(
+    "--basis-size", type=int, help="The number of B-splines. More can follow a sharper peak."
+)
 @click.option("--degree", default=3, help="The degree of the splines.")
 @click.option(
     "--penalty-order",
@@ -58,7 +69,11 @@ from .sections import Sectioned
     help="The distribution of the counts.",
 )
 @click.option("--theta", type=float, help="Fix the negative binomial size. [default: estimated]")
-@click.option("--weekday/--no-weekday", default=None, help="Allow for the day of the week.")
+@click.option(
+    "--weekday/--no-weekday",
+    default=None,
+    help="Allow for the day of the week. [default: yes for daily dates]",
+)
 @click.option(
     "--onset", type=SHARE, default=0.025, help="The share of the season's cases before onset."
 )
@@ -68,7 +83,8 @@ from .sections import Sectioned
 @click.option(
     "--above",
     metavar="LEVEL",
-    help='Define onset and offset as when the curve crosses this many cases a step, or "baseline".',
+    help="Define onset and offset as the times when the curve crosses a level: a number of cases "
+    'per step, or "baseline". Use this for endemic diseases.',
 )
 @click.option(
     "--window",
@@ -76,17 +92,17 @@ from .sections import Sectioned
     nargs=2,
     multiple=True,
     metavar="START END",
-    help="Give the share of cases in this period. Further periods are compared with the first.",
+    help="Give the share of cases in this window. Repeat it to compare windows with the first.",
 )
 @click.option(
     "--best-start",
     metavar="LENGTH",
-    help="Give the start at which a period of this length covers the most cases.",
+    help="Give the start of the window of this length that holds the most cases.",
 )
 @click.option(
     "--curve",
     type=click.Choice(["counts", "cumulative", "relative"]),
-    help="Give this curve and its band, instead of the outcomes.",
+    help="Give this curve and its interval, instead of the outcomes.",
 )
 @click.option("--level", type=SHARE, default=0.95, help="The probability that the intervals cover.")
 @click.option("--draws", default=5000, help="The number of sampled curves.")
@@ -105,8 +121,8 @@ def season(
 ) -> None:
     """Estimate a season's onset, peak and offset, with intervals.
 
-    FILE holds counts by date or week number, a line list, which --step tallies, or
-    anything else that `belated nowcast` reads.
+    FILE holds counts by date or by week number, or anything that `belated nowcast`
+    reads. The cases of a line list are counted by day, or by --step.
 
     \b
     Examples:
@@ -133,6 +149,8 @@ def season(
     else:
         pairs = [(_value(start), _value(end)) for start, end in windows]
         table = outcome_table(result, onset, offset, pairs, _value(best_start), unfinished)
+        if unfinished and options["above"] is None:
+            click.echo(_SO_FAR, err=True)
     kind = "cumulative" if curve in ("cumulative", "relative") else "curve"
     if options["split"] and not curve:
         kind = "seasons"

@@ -11,14 +11,17 @@ from matplotlib.ticker import PercentFormatter
 from ..._base.arguments import check_choice
 from ..._base.text import percent
 from ..._data.groups import Groups
+from ..._season.part import Part
 from ..._season.result import Season
 from . import style
 from .panels import choose_groups, draw_panels, titles_of
 from .seasons import plot_seasons
 
 _SAMPLED_CURVES = 5
-_COLOURS = {"Onset": style.RED, "Offset": style.GREEN}
-_LINES = {"Onset": "--", "Offset": "-."}
+_COLOURS = {"Onset": style.RED, "Offset": style.GREEN, "Offset so far": style.GREEN}
+_LINES = {"Onset": "--", "Offset": "-.", "Offset so far": "-."}
+_OBSERVED_MARKS = {"label": "Observed", "markersize": 3}
+_NOWCAST_MARKS = {"label": "Nowcast median", "markersize": 4, "fillstyle": "none"}
 
 
 def plot_season(
@@ -36,19 +39,21 @@ def plot_season(
             return
         # Outcomes are measured for every group of a season, so take this one out.
         one = replace(season, _groups=pd.DataFrame(index=range(1)), _parts=[part], _tabulated=[])
-        limits = {"Onset": one.onset(onset), "Offset": one.offset(offset)}
+        # A share of the cases up to now moves on for as long as the wave does.
+        last = "Offset so far" if part.unfinished and part.above is None else "Offset"
+        limits = {"Onset": one.onset(onset), last: one.offset(offset)}
         curve = one.cumulative(relative=True) if kind == "cumulative" else one.curve()
         x = _positions(curve["time"])
         if kind == "outcomes":
             _histograms(panel, limits)
         elif kind == "draws":
-            _counts(panel, one, _sampled_curves(panel, one, x, limits))
+            _counts(panel, one, part, _sampled_curves(panel, one, x, limits))
         else:
             _band(panel, x, curve, limits, season.level)
             if kind == "curve":
                 if isinstance(part.above, float):
                     panel.axhline(part.above, color=style.GREY, linestyle=":", label="Threshold")
-                _counts(panel, one, min(curve["upper"].max(), 4 * curve["median"].max()))
+                _counts(panel, one, part, min(curve["upper"].max(), 4 * curve["median"].max()))
             else:
                 panel.set(ylim=(0, 1.02), ylabel="Share of the season's cases")
                 panel.yaxis.set_major_formatter(PercentFormatter(1))
@@ -67,16 +72,21 @@ def _positions(times: Any) -> style.Floats:
     return style.positions(values) if values.dtype.kind in "MO" else values.astype(np.float64)
 
 
-def _counts(panel: Axes, season: Season, top: float) -> None:
-    seen = season.observed
+def _counts(panel: Axes, season: Season, part: Part, top: float) -> None:
+    seen, uncertain = season.observed, part.series.uncertain
+    seen["nowcast"] = np.arange(len(seen)) >= len(seen) - (
+        0 if uncertain is None else len(uncertain)
+    )
     seen = seen[seen["time"].between(*season.fit.loc[0, ["start", "end"]])]
-    marks: dict[str, Any] = {"color": style.INK, "markersize": 3, "alpha": 0.7, "clip_on": False}
-    panel.plot(_positions(seen["time"]), seen["rate"], "o", label="Observed", **marks)
+    marks: dict[str, Any] = {"color": style.INK, "alpha": 0.7, "clip_on": False}
+    for nowcast, rows in seen.groupby("nowcast"):
+        own: dict[str, Any] = _NOWCAST_MARKS if nowcast else _OBSERVED_MARKS
+        panel.plot(_positions(rows["time"]), rows["rate"], "o", **marks, **own)
     top = seen["rate"].to_numpy().max(initial=top)
     if (seen["exposure"] == 1).all():
         style.count_axis(panel, "Cases", top)
     else:
-        panel.set(ylim=(0, 1.06 * top), ylabel="Cases a unit of exposure")
+        panel.set(ylim=(0, 1.06 * top), ylabel="Cases per unit of exposure")
 
 
 def _band(
@@ -117,7 +127,7 @@ def _histograms(panel: Axes, limits: dict[str, Any]) -> None:
             continue
         density, edges = np.histogram(times[known], 30, density=True)
         density *= known.mean()
-        hatch = "////" if name == "Offset" else None
+        hatch = None if name == "Onset" else "////"
         panel.stairs(
             density, edges, fill=True, color=_COLOURS[name], alpha=0.7, hatch=hatch, label=name
         )

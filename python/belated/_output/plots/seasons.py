@@ -108,7 +108,7 @@ def _curves(panel: Axes, rows: list[_Row]) -> None:
     if row.part.series.exposures is None:
         style.count_axis(panel, "Cases", top)
     else:
-        panel.set(ylim=(0, 1.06 * top), ylabel="Cases a unit of exposure")
+        panel.set(ylim=(0, 1.06 * top), ylabel="Cases per unit of exposure")
         style.rule(panel)
 
 
