@@ -141,7 +141,7 @@ def test_the_seed_that_was_chosen_repeats_the_result():
         (np.r_[WEEKS[1:], np.nan], COUNTS, {}, "position 51 has no time"),
         (["soon"] * 52, COUNTS, {}, "not a date"),
         (WEEKS, COUNTS, {"exposure": WEEKS - 26}, "exposure at 1 is -25"),
-        (WEEKS, COUNTS, {"start": 60}, "leaves none between start and end"),
+        (WEEKS, COUNTS, {"start": 60}, "there are none between start and end"),
         (WEEKS, COUNTS, {"period": 52, "end": 99, "start": 0}, "one cycle at most"),
         (WEEKS, 0 * COUNTS, {"by": WEEKS > 26}, "No group has a season. False: All 26"),
     ],

@@ -21,7 +21,7 @@ def fit(counts=ENDEMIC, times=WEEKS, **options):
 
 
 def test_an_onset_that_only_echoes_the_start_is_warned_of():
-    with pytest.warns(belated.BelatedWarning, match="onset and offset would merely follow"):
+    with pytest.warns(belated.BelatedWarning, match="onset and offset, .* would move with"):
         early, late = fit(start=2), fit(start=8)
     assert late.onset().median - early.onset().median == pytest.approx(6, abs=0.5)
     assert codes(early) == codes(late) == ["endemic-baseline"]
@@ -124,7 +124,7 @@ def test_the_intervals_cover_the_truth(above):
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: fit(above="high"), 'give a number of cases a step, or "baseline"'),
+        (lambda: fit(above="high"), 'give a number of cases per step, or "baseline"'),
         (lambda: fit(above=-1), "above is -1"),
         (lambda: fit(above=2500).onset(0.1), "take no share"),
         (lambda: fit(above=2500).summary(offset=0.9), "take no share"),

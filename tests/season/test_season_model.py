@@ -11,7 +11,7 @@ from season_reference import WEEKS, DenseModel, bell, counts_of, winter
 import belated
 
 # These counts have a baseline, which is rightly warned of.
-pytestmark = pytest.mark.filterwarnings("error", "ignore:Cases never die down")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:Cases do not fall to near zero")
 COUNTS = counts_of(bell(WEEKS, floor=5))
 
 
@@ -130,7 +130,7 @@ def test_cases_in_one_week_alone_give_finite_outcomes(options, week, cases):
     assert season.fit.converged[0]
     assert np.isfinite(season.summary()[["median", "lower", "upper"]]).all(axis=None)
     # The negative binomial may take the spike for an outlier, and must then say so.
-    noise = any("scatter wildly" in message for message in season.warnings)
+    noise = any(each.code == "overdispersed" for each in season.warnings)
     assert noise or cases / 5 < season.total().median < cases * 5
 
 

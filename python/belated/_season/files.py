@@ -72,7 +72,9 @@ def read_counted(
         roles.is_cumulative_name(count) if cumulative is None else cumulative
     ):
         rows = _increments(rows, count)
-        notes.append("The counts are running totals: their rises are used, from the second on.")
+        notes.append(
+            "The counts are running totals, so their increases from the second time on are used."
+        )
     if options.step is not None:
         if not clock.dates:
             raise table.error(f"--step needs dates, but {quote(time.name)} holds numbers.")
@@ -182,7 +184,7 @@ def _resampled(rows: pd.DataFrame, options: Options, table: Table, line_list: bo
     """Each date moves to the middle of its step."""
     step, week_start = options.step or "day", options.week_start or 0
     if not line_list:
-        raise table.error("--step tallies a line list, but this table has counts. Leave it out.")
+        raise table.error("--step is for a line list, but this table has counts. Leave it out.")
     periods = period_numbers(rows["time"].to_numpy(), step, week_start)
     middles = (
         first_days(periods, step, week_start) + first_days(periods + 1, step, week_start) - 1

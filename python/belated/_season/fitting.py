@@ -91,7 +91,7 @@ def _season_range(
     if start >= end:
         raise DataError(
             f"The counts run from {clock.text(series.times[0])} to {clock.text(series.times[-1])}, "
-            "which leaves none between start and end. Widen those, or give a period."
+            "so there are none between start and end. Give a wider range, or a period."
         )
     return float(start), float(end)
 

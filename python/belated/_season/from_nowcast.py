@@ -16,8 +16,9 @@ def gather_nowcast(nowcast: Nowcast) -> Data:
     dates = nowcast.reference_dates
     if any(window > 1 for window in nowcast._rolling_windows()):
         raise ValueError(
-            "This nowcast holds trailing sums, which share their cases, so its intervals would be "
-            "too narrow. Give the nowcast before rolling(): season allows for weekdays itself."
+            "This nowcast holds trailing sums. Neighbouring sums share cases, so the season's "
+            "intervals would be too narrow. Give the nowcast without rolling(): season allows for "
+            "weekdays itself."
         )
     # A forecast is the model's own trend carried on, and no evidence about that trend.
     kept = last_past_row(nowcast) + 1

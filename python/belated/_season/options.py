@@ -89,7 +89,7 @@ def _check_above(above: object) -> Above:
     if not isinstance(above, str):
         return check_positive("above", above)
     if above != "baseline":
-        raise ValueError(f'above is {above!r}; give a number of cases a step, or "baseline".')
+        raise ValueError(f'above is {above!r}; give a number of cases per step, or "baseline".')
     return "baseline"
 
 

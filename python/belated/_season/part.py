@@ -59,6 +59,8 @@ class Part:
         if self.period is None:
             return times
         inside = (times >= self.start) & (times <= self.end)
+        if inside.all():
+            return times
         return np.where(inside, times, self.start + (times - self.start) % self.period)
 
     @property
@@ -95,7 +97,7 @@ def window_fraction(part: Part, curves: core.Curves, opens: float, closes: float
         return np.asarray(np.clip(inside.sum(axis=0) / total, 0, 1))
     edges = part.fold(np.array([opens, closes]))
     before, by_close = curves.cumulative(edges) / total
-    return np.asarray(np.clip(by_close - before + (edges[1] < edges[0]), 0, 1))
+    return np.asarray((by_close - before + float(edges[1] < edges[0])).clip(0, 1))
 
 
 def together(part: Part, curves: core.Curves, times: Floats) -> Floats:

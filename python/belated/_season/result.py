@@ -74,7 +74,7 @@ class Season(SampledCurves):
         return self._estimate("total", lambda _, curves: curves.total())
 
     def growth(self, at: Any = None) -> Estimate:
-        """The exponential growth rate a unit of time; by default, at the last count."""
+        """The exponential growth rate per unit of time; by default, at the last count."""
         source = self if at is None else self._with_earlier_waves()
         return source._estimate(
             "growth", lambda part, curves: curves.growth(self._moment(part, "at", at))
@@ -229,8 +229,8 @@ class Season(SampledCurves):
         above = next(part.above for part in self._parts if part is not None)
         if above is not None and not shares.items() <= SHARES.items():
             raise ValueError(
-                f"above is {above!r}, so onset and offset are when the curve crosses a level, and "
-                "take no share of the cases. Leave out either the share or above."
+                f"above is {above!r}, so onset and offset are when the curve crosses a level. They "
+                "then take no share of the cases. Leave out either the share or above."
             )
         return lambda part, curves: time_edges(part, curves, self._clock, shares)
 
@@ -255,8 +255,8 @@ class Season(SampledCurves):
         ):
             raise ValueError(
                 f"The window {self._window_text((opens, closes))} lies outside the season, "
-                f"{parts[0].span_text(clock)}. Give times in it, another start, or a period if "
-                "seasons repeat."
+                f"{parts[0].span_text(clock)}. Give times within the season, or another start. If "
+                "the seasons repeat, give a period."
             )
         return opens, closes
 

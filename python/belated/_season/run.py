@@ -60,24 +60,24 @@ def season(
             `counts`, a pandas Series of counts indexed by time, a `Triangle` or a `Nowcast`.
         counts: The cases at each time. A missing count is a gap, not a zero.
         exposure: The population or the tests behind each count. The curve is then a rate.
-        by: Each count's group; for several columns, a table. Groups are fitted apart.
-        period: Makes the curve cyclic and folds all times on one cycle: a number, or "year".
-        start, end: The range of the outcomes. By default that of the data, one cycle, or a
-            nowcast's current wave.
+        by: Each count's group; for several columns, a table. Each group has its own fit.
+        period: A number, or "year". All cycles of this length then share one repeating curve.
+        start, end: The time range of the outcomes. By default it is the range of the data, one
+            cycle, or a nowcast's current wave.
         step: The time that a count covers. By default, the usual spacing of the times.
         basis_size: The number of B-splines. By default one for every 5 steps, from 20 to 200.
-        degree: That of the splines.
-        penalty_order: That of the penalised differences: by default 2, or 3 for a nowcast.
-        smoothing: "reml" or "ubre" to choose the penalty's weight, or the weight itself.
-        family: "poisson" rules out overdispersion.
+        degree: The degree of the splines.
+        penalty_order: The order of the difference penalty: by default 2, or 3 for a nowcast.
+        smoothing: "reml" or "ubre" to estimate the penalty's weight, or a number to fix it.
+        family: The distribution of the counts. "poisson" assumes no overdispersion.
         theta: Fixes the negative binomial's variance at mean + mean² / theta.
-        weekday: Whether to allow for the day of the week. By default, for daily dates.
+        weekday: Whether to allow for the day of the week. By default, yes for daily dates.
         draws: The number of sampled curves.
-        level: That of the intervals.
-        above: Onset and offset are then when the curve crosses this many cases a step. For
-            "baseline", the level lies 15% of the way from the trough to the peak.
-        split: Cut the series at its troughs, and make each season a group. A `period` then
-            folds nothing, but asks for one season a cycle.
+        level: The probability that an interval covers.
+        above: A number of cases per step. Onset and offset are then the times at which the curve
+            crosses it. For "baseline", the level is 15% of the way from the baseline to the peak.
+        split: Cut the series at its troughs, and make each season a group. With a `period`, the
+            series is cut once in each cycle, and the cycles are not combined.
     """
     request, level = make_request(draws, seed, threads), check_level(level)
     data = _gather(time, counts, exposure, by)
@@ -129,8 +129,8 @@ def _fit(data: Data, settings: Settings, options: Options, request: Request) -> 
     """For each group its fit, or the reason why it has none."""
     if len(data.series) * max(options.basis_size or 0, 20) * request.draws > MAX_DRAWN:
         raise ValueError(
-            f"{len(data.series):,} groups with {request.draws:,} draws each are too many to hold. "
-            "Ask for fewer draws, or take fewer groups at a time."
+            f"{len(data.series):,} groups with {request.draws:,} draws each are too many for "
+            "memory. Ask for fewer draws, or take fewer groups at a time."
         )
     keys = group_keys(data.groups)
     wanted = {

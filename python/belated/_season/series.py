@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -75,9 +75,9 @@ def gather(time: Any, counts: Any, exposure: Any = None, by: Any = None) -> Data
         exposures = _numbers("exposure", np.full(size, exposure) if one else exposure, size)
         known &= (exposures != 0) | (values != 0)  # Nobody was watched, so nothing was learnt.
     codes, groups = _groups(by, size)
-    rows = np.flatnonzero(known)
+    (rows,) = known.nonzero()
     rows = rows[np.lexsort((values[rows], times[rows], codes[rows]))]
-    ends = np.bincount(codes[rows], minlength=len(groups)).cumsum().tolist()
+    ends = accumulate(np.bincount(codes[rows], minlength=len(groups)).tolist())
     series = [
         Series(times[own], values[own], None if exposures is None else exposures[own])
         for own in (rows[first:last] for first, last in pairwise([0, *ends]))
@@ -91,13 +91,13 @@ def check_values(series: Series, clock: Clock) -> None:
     if not len(counts):
         raise DataError("All the counts are missing. Give a series that has cases.")
     rules = [
-        ("count", counts, counts < 0, "Counts cannot be negative: correct it, or leave it out."),
+        ("count", counts, counts < 0, "Counts cannot be negative. Correct it, or leave it out."),
         ("count", counts, counts > MAX_COUNT, f"The limit is {MAX_COUNT:,}."),
         (
             "count",
             counts,
-            counts != np.round(counts),
-            "Counts are whole numbers. For a rate, give the counts and their exposure.",
+            counts != np.floor(counts),
+            "Counts must be whole numbers. For a rate, give the counts and their exposure.",
         ),
     ]
     if exposures is not None:
@@ -112,7 +112,10 @@ def check_values(series: Series, clock: Clock) -> None:
 
 def usual_step(times: Floats) -> float:
     """The spacing of sorted times, whatever their gaps. Months give their mean length."""
-    spaces = np.sort(np.diff(times))
+    spaces = times[1:] - times[:-1]
+    spaces.sort()
+    if len(spaces) and 0 < spaces[0] == spaces[-1]:
+        return float(spaces[0])
     spaces = spaces[spaces > 0]
     if not len(spaces):
         return 1.0
@@ -165,7 +168,8 @@ def _flat(name: str, values: Any) -> Any:
     if array.ndim != 1:
         raise DataError(
             f"{name} is a {type(values).__name__} of {array.ndim} dimensions. "
-            "Give the values of one column; for several series, stack them and give by."
+            "Give the values of one column. For several series, put them in one column, and give "
+            "the group of each value as by."
         )
     if np.ma.is_masked(values):
         return np.where(values.mask, None, array.astype(object))  # type: ignore[call-overload]
@@ -206,4 +210,6 @@ def _columns(frame: pd.DataFrame) -> list[Column]:
 
 def _check_size(name: str, size: int, times: int) -> None:
     if size != times:
-        raise DataError(f"time has {times:,} values, but {name} has {size:,}. Give one a time.")
+        raise DataError(
+            f"time has {times:,} values, but {name} has {size:,}. Give one for each time."
+        )

@@ -37,13 +37,13 @@ def wave_notices(wave: Part, clock: Clock, subject: str) -> Iterator[Notice]:
             name = f"the wave from {wave.span_text(clock)}"
         yield Notice(
             "current-wave",
-            f"{subject} {name}. The counts hold several waves: to choose the beginning yourself, "
-            "give start (--start).",
+            f"{subject} {name}. The counts contain several waves. To choose the beginning "
+            "yourself, give start (--start).",
         )
     if not wave.troughs[1] and (low := Landscape(wave, clock).suspected_start()) is not None:
         yield Notice(
             "possible-new-wave",
-            f"The curve has been rising since {clock.text(low + clock.half_day)}, though not "
-            'surely enough to count as a new wave, so "peaked" refers to the wave before. To ask '
-            "about this rise, give that time as start (--start).",
+            f"The curve has been rising since {clock.text(low + clock.half_day)}. The rise is too "
+            'small or too uncertain to count as a new wave, so "peaked" refers to the wave before. '
+            "To ask about this rise, give that time as start (--start).",
         )
