@@ -129,7 +129,11 @@ class FormulaHazard final : public Hazard {
 
 void bind_hazard_model(py::module_& module) {
   py::class_<HazardOptions>(module, "Options")
-      .def(py::init<std::optional<Index>, Index, bool, bool>())
+      .def(py::init([](std::optional<Index> window, Index forecast, bool missing,
+                       bool include_missing, bool reporting_faults) {
+        return HazardOptions{
+            window, forecast, missing, include_missing, default_hazard_design, reporting_faults};
+      }))
       .def("observe", [](const HazardOptions& options, const std::vector<Triangle>& triangles) {
         std::vector<Group> groups;
         for (const Triangle& triangle : triangles) groups.push_back({&triangle});
@@ -164,8 +168,7 @@ void bind_hazard_model(py::module_& module) {
 void bind_results(py::module_& module) {
   py::class_<Laplace>(module, "Laplace")
       .def_readonly("hyperparameters", &Laplace::hyperparameters)
-      .def_readonly("sd_below", &Laplace::sd_below)
-      .def_readonly("sd_above", &Laplace::sd_above)
+      .def_readonly("sds", &Laplace::sds)
       .def_readonly("mode", &Laplace::mode)
       .def_readonly("precision", &Laplace::precision)
       .def_readonly("prior_precisions", &Laplace::prior_precisions)
@@ -205,7 +208,8 @@ void bind_problem(py::module_& module) {
           "draw_outstanding",
           [](const Problem& problem, const DrawsView& states, const DrawsView& hyperparameters,
              bool include_missing, const Sampling& sampling) {
-            return draw_outstanding(problem, states, hyperparameters, include_missing, sampling)
+            return draw_outstanding(problem, states, hyperparameters, include_missing, false,
+                                    sampling)
                 .cases;
           },
           WithoutGil())

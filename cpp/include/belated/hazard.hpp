@@ -90,6 +90,9 @@ struct HazardOptions {
   bool missing = false, include_missing = false;
   // A function, as an ensemble also fits earlier dates. Several threads may call it at once.
   std::function<HazardDesign(const HazardShape&)> design = default_hazard_design;
+  // Whether the draws allow for what the paper's model cannot produce: withdrawals like the past
+  // ones, a rare batch, and a change in reporting that hits all groups and dates together.
+  bool reporting_faults = false;
 };
 
 // Draws from the posterior, a row each. All groups share one fit.

@@ -37,7 +37,11 @@ TEST_CASE("the hazard model's sparse covariances and draws are those of the inve
   precision.invert_on_pattern();
 
   Eigen::MatrixXd root(order, order);
-  for (Index j = 0; j < order; ++j) root.col(j) = precision.correlate(Vector::Unit(order, j));
+  for (Index j = 0; j < order; ++j) {
+    DrawBlock normals = DrawBlock::Zero(order, DrawBlock::ColsAtCompileTime);
+    normals(j, j % normals.cols()) = 1;
+    root.col(j) = precision.correlate(normals).rowwise().sum();
+  }
   const Eigen::MatrixXd inverse = root * root.transpose();
   CHECK((matrix * inverse).isIdentity(1e-10));
   for (Index i = 0; i < order; ++i) {

@@ -69,7 +69,13 @@ class Observations:
 
 class Options:
     def __init__(
-        self, window: int | None, forecast: int, missing: bool, include_missing: bool, /
+        self,
+        window: int | None,
+        forecast: int,
+        missing: bool,
+        include_missing: bool,
+        reporting_faults: bool,
+        /,
     ) -> None: ...
     def observe(self, groups: list[Triangle], /) -> Observations: ...
 
@@ -89,8 +95,7 @@ class FormulaFit(Fit):
 
 class Laplace:
     hyperparameters: _Floats
-    sd_below: _Floats
-    sd_above: _Floats
+    sds: _Floats
     mode: _Floats
     precision: csr_matrix[np.float64]
     prior_precisions: _Floats

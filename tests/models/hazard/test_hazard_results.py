@@ -30,10 +30,8 @@ def result():
 
 @pytest.mark.parametrize("step", ["day", "week", "month"])
 @pytest.mark.parametrize("defaults", ["paper", "auto"])
-@pytest.mark.parametrize("size", range(3))
-def test_the_default_works_at_any_step_and_size(step, defaults, size):
-    # Beyond any population, the fit with the daily default's many terms warns of not converging.
-    level = [20, 100_000, 10**8 if (step, defaults) == ("day", "auto") else 10**11][size]
+@pytest.mark.parametrize("level", [20, 100_000, 10**11])
+def test_the_default_works_at_any_step_and_size(step, defaults, level):
     triangle = steady(level, dates=1000, step=step)
     result = nowcast(triangle, Hazard(defaults=defaults), 200, seed=1)
     summary = result.summary(0.99)

@@ -10,17 +10,17 @@ namespace belated::hazard {
 Conditional::Conditional(const Problem& problem, const Poll& poll)
     : problem_(problem), poll_(poll), density_(problem), curvature_(problem) {}
 
-bool Conditional::fit(const Vector& hyperparameters, const Vector& start) {
-  // In units of log density: the mode is then found to within 0.005 posterior SDs.
-  constexpr double tolerance = 1e-5;
+bool Conditional::fit(const Vector& hyperparameters, const Vector& start, double tolerance) {
   // Where rounding stops the search sooner, this much is still harmless.
   constexpr double harmless = 0.05;
   constexpr int most_rounds = 200;
   // A gradient costs far less than a factorisation, so each factor serves several steps.
   constexpr int steps_a_round = 12;
 
+  Vector evaluated;
   const Objective objective = [&](const Vector& position, Vector& gradient) {
     poll_();
+    evaluated = position;
     return density_.at_position(position, gradient);
   };
   const Preconditioner precondition = [&](const Vector& slope) { return factor_.solve(slope); };
@@ -35,19 +35,20 @@ bool Conditional::fit(const Vector& hyperparameters, const Vector& start) {
   bool moved = true;
   for (int round = 0; round < most_rounds && (moved || round == 1); ++round) {
     moved = factor_.ready() && ascend(objective, precondition, steps_a_round, tolerance / 4, mode_);
+    if (evaluated != mode_.at) objective(mode_.at, mode_.gradient);
     refresh_precision();
     if (mode_.gradient.dot(precondition(mode_.gradient)) < 2 * tolerance) return true;
   }
-  return mode_.gradient.dot(precondition(mode_.gradient)) < 2 * harmless;
+  return mode_.gradient.dot(precondition(mode_.gradient)) < 2 * std::max(harmless, tolerance);
 }
 
 void Conditional::refresh_precision() {
-  density_.at_position(mode_.at, mode_.gradient);
+  unused_.clear();
   state_ = density_.state();
   if (!factor_.ready() || !density_.expectation().linear()) {
     jacobian_ = density_.expectation().jacobian();
   }
-  matrix_ = curvature_.at(density_, {problem_, density_.hyperparameters()}, jacobian_);
+  matrix_ = curvature_.at(density_, jacobian_);
   factor_.factorise(matrix_);
 }
 
@@ -111,16 +112,14 @@ MarginalSlope Conditional::marginal_slope() {
 }
 
 void Conditional::add_overdispersion_slope(MarginalSlope& slope) {
-  constexpr double nudge = 1e-4;
   const Problem& p = problem_;
   const Index last = p.hyperparameters() - 1;
-  Vector nudged = density_.hyperparameters();
-  nudged[last] += nudge;
-  const CountDistribution distribution(p, nudged);
-  const Sparse change = curvature_.at(density_, distribution, jacobian_) - matrix_;
+  const CountDistribution distribution(p, density_.hyperparameters());
+  const Sparse change = curvature_.by_overdispersion(density_, jacobian_);
   for (Index row = 0; row < change.rows(); ++row) {
-    for (Sparse::InnerIterator entry(change, row); entry; ++entry) {
-      slope.gradient[last] -= 0.5 * entry.value() / nudge * factor_.covariance(row, entry.col());
+    for (Sparse::InnerIterator entry(change, row); entry && entry.col() <= row; ++entry) {
+      const double times = entry.col() < row ? 2 : 1;
+      slope.gradient[last] -= 0.5 * times * entry.value() * factor_.covariance(row, entry.col());
     }
   }
   const Reporting& reporting = density_.reporting();
@@ -137,16 +136,23 @@ void Conditional::add_overdispersion_slope(MarginalSlope& slope) {
   slope.stiffness[last] += std::abs(slope.gradient[last]);
 }
 
-Conditional::Deviation Conditional::deviation(BlockRandom& random) const {
-  Vector normals(problem_.effects());
-  random.normals(normals.size(), normals.data());
-  return {jacobian_ * factor_.correlate(normals), -0.5 * normals.squaredNorm()};
+Conditional::Deviation Conditional::deviation(BlockRandom& random) {
+  if (unused_.empty()) {
+    DrawBlock normals(problem_.effects(), DrawBlock::ColsAtCompileTime);
+    random.normals(normals.size(), normals.data());
+    const DrawBlock states = jacobian_ * factor_.correlate(normals);
+    for (Index k = 0; k < normals.cols(); ++k) {
+      unused_.push_back({states.col(k), -0.5 * normals.col(k).squaredNorm()});
+    }
+  }
+  Deviation next = std::move(unused_.back());
+  unused_.pop_back();
+  return next;
 }
 
 // With few counts the posterior is skewed, and a normal about its mode lies too high. This moves
 // the normal to where the expected log density is greatest, which is the variational optimum.
-Vector Conditional::skew(BlockRandom& random) {
-  constexpr int pairs = 6;
+Vector Conditional::skew(int pairs, BlockRandom& random) {
   constexpr int most_steps = 10;
   std::vector<Vector> deviations;
   for (int pair = 0; pair < pairs; ++pair) {
@@ -169,19 +175,23 @@ Vector Conditional::skew(BlockRandom& random) {
   Point shift{Vector::Zero(problem_.effects()), {}};
   shift.value = expected(shift.at, shift.gradient);
   const Vector step = factor_.solve(shift.gradient);
-  // A step well within one SD needs no check.
-  if (step.dot(shift.gradient) < 0.25) return jacobian_ * step;
+  // The density is nearly quadratic over a step that is well within one SD, or that changes no
+  // count or odds by much. Such a step needs no check.
+  const Vector of_state = jacobian_ * step;
+  if (step.dot(shift.gradient) < 0.25 || of_state.cwiseAbs().maxCoeff() < 0.25) return of_state;
+  const double tolerance = 0.05 + 1e-3 * static_cast<double>(problem_.effects());
   ascend(
-      expected, [&](const Vector& slope) { return factor_.solve(slope); }, most_steps, 0.05, shift);
+      expected, [&](const Vector& slope) { return factor_.solve(slope); }, most_steps, tolerance,
+      shift);
   return jacobian_ * shift.at;
 }
 
 // In a run of zeros the normal is wide, and knows nothing of the wall that the data put above it.
 // Draws far above their mean are therefore checked against the density, and redrawn if it rules
 // them out.
-Table<double> Conditional::draw(Index draws, BlockRandom& random) {
+Table<double> Conditional::draw(Index draws, const Vector& skew, BlockRandom& random) {
   constexpr int most_redraws = 20;
-  const Vector mean = state_ + skew(random);
+  const Vector mean = state_ + skew;
   std::optional<double> least;
   Table<double> states(draws, mean.size());
   for (Index row = 0; row < draws; ++row) {

@@ -18,9 +18,9 @@ class Conditional {
  public:
   Conditional(const Problem& problem, const Poll& poll);
 
-  // Finds the mode and the precision there; returns whether the search converged. All that follows
-  // refers to the latest fit.
-  bool fit(const Vector& hyperparameters, const Vector& start);
+  // Finds the mode, to within `tolerance` in log density, and the precision there. Returns whether
+  // the search converged. All that follows refers to the latest fit.
+  bool fit(const Vector& hyperparameters, const Vector& start, double tolerance);
 
   const Vector& mode() const { return mode_.at; }
   const Vector& state() const { return state_; }
@@ -31,9 +31,12 @@ class Conditional {
 
   MarginalSlope marginal_slope();
 
+  // How far the mean of the state lies from its mode, from this many pairs of draws.
+  Vector skew(int pairs, BlockRandom& random);
+
   // Draws of the state, a row each. The state is taken as linear in the position: the data pin
   // down sums of latent counts far better than their terms, and curvature would undo that.
-  Table<double> draw(Index draws, BlockRandom& random);
+  Table<double> draw(Index draws, const Vector& skew, BlockRandom& random);
 
  private:
   struct Deviation {
@@ -46,8 +49,7 @@ class Conditional {
   double covariance(const Sparse& first, Index first_row, const Sparse& second,
                     Index second_row) const;
   void add_overdispersion_slope(MarginalSlope& slope);
-  Deviation deviation(BlockRandom& random) const;
-  Vector skew(BlockRandom& random);
+  Deviation deviation(BlockRandom& random);
   bool far_above(const Deviation& deviation) const;
   double log_weight(const Vector& mean, const Deviation& deviation);
   double least_log_weight(const Vector& mean, BlockRandom& random);
@@ -60,6 +62,7 @@ class Conditional {
   Point mode_;
   Vector state_;
   Sparse jacobian_, matrix_;
+  std::vector<Deviation> unused_;  // drawn from the latest fit
 };
 
 }  // namespace belated::hazard

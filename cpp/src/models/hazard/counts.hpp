@@ -18,6 +18,33 @@ struct Contribution {
   double by_log_phi = 0;
 };
 
+// The log of a ratio, given also that ratio less 1, which has more digits where it is small.
+inline double log_of(double ratio, double less_one) {
+  return std::abs(less_one) < 0.01 ? std::log1p(less_one) : std::log(ratio);
+}
+
+// log Γ(x) less Stirling's (x - ½) log x - x + ½ log 2π, and its slope, for any x above 0. The
+// likelihood spends most of its time here, so the two share their logarithms.
+struct StirlingError {
+  double value, slope;
+
+  explicit StirlingError(double x) {
+    constexpr double asymptotic = 8;  // From here on the series is good to 1e-12.
+    double far = x, product = 1, product_slope = 0;
+    for (; far < asymptotic; far += 1) {
+      product_slope = product_slope * far + product;
+      product *= far;
+    }
+    const double inverse = 1 / far, s = inverse * inverse;
+    value = inverse * (1.0 / 12 - s * (1.0 / 360 - s * (1.0 / 1260 - s * (1.0 / 1680 - s / 1188))));
+    slope = -s * (1.0 / 12 - s * (1.0 / 120 - s * (1.0 / 252 - s * (1.0 / 240 - s / 132))));
+    if (far == x) return;
+    const double log_far = std::log(far), log_x = std::log(x);
+    value += (far - 0.5) * log_far - (x - 0.5) * log_x - (far - x) - std::log(product);
+    slope += log_far - log_x - 0.5 * (inverse - 1 / x) - product_slope / product;
+  }
+};
+
 // The negative binomial with any variance power; an infinite phi is the Poisson. A log probability
 // comes in two parts, as the part that depends on the mean then keeps its digits at large counts.
 struct CountDistribution {
@@ -35,7 +62,9 @@ struct CountDistribution {
 
   // The shape of the gamma factor that makes a Poisson count one of these.
   double shape(double mean) const {
-    return shape_varies() ? phi * std::pow(std::max(mean, least_mean), shape_power) : phi;
+    if (!shape_varies()) return phi;
+    mean = std::max(mean, least_mean);
+    return phi * (shape_power == 0.5 ? std::sqrt(mean) : std::pow(mean, shape_power));
   }
 
   // The log probability of a count whose mean equals it. Where the shape varies, the Poisson's.
@@ -52,14 +81,10 @@ struct CountDistribution {
   Contribution shortfall(double count, double mean) const {
     mean += least_mean;
     if (poisson()) {
-      return {count - mean + (count > 0 ? count * std::log(mean / count) : 0), count - mean};
+      const double score = count - mean;
+      return {score + (count > 0 ? count * log_of(mean / count, -score / count) : 0), score};
     }
-    if (shape_varies()) return varying_shortfall(count, mean);
-    const double ratio = (count + phi) / (mean + phi);
-    const double spread = phi * std::log(ratio);
-    const double score = count - mean * ratio;
-    return {spread + (count > 0 ? count * std::log(mean * ratio / count) : 0), score,
-            spread - score};
+    return shape_varies() ? varying_shortfall(count, mean) : fixed_shortfall(count, mean, phi);
   }
 
   // Minus the second derivative by the log mean.
@@ -69,30 +94,48 @@ struct CountDistribution {
   }
 
  private:
+  static Contribution fixed_shortfall(double count, double mean, double size) {
+    const double inverse = 1 / (mean + size), ratio = (count + size) * inverse;
+    const double spread = size * log_of(ratio, (count - mean) * inverse);
+    const double score = size * (count - mean) * inverse;
+    const double fit = count > 0 ? count * log_of(mean * ratio / count, -score / count) : 0;
+    return {spread + fit, score, spread - score};
+  }
+
   Contribution varying_shortfall(double count, double mean) const {
-    const double size = shape(mean), spread = std::log1p(mean / size);
-    const double score = size * (count - mean) / (mean + size);
-    // At a large shape the terms below cancel and lose their digits. Stirling's series keeps them.
-    if (size > 1e4 && count > 0 && std::abs(mean - count) < 0.5 * count) {
-      const double excess = std::log1p((count - mean) / (mean + size));
-      const double value = (count + size) * excess + count * std::log1p((mean - count) / count) -
-                           0.5 * std::log1p(count / size) + stirling_remainder(count + size) -
-                           stirling_remainder(size);
-      const double by_log_size = size * excess - score + 0.5 * count / (count + size);
-      return {value, score + shape_power * by_log_size, by_log_size};
+    const double size = shape(mean);
+    Contribution part = fixed_shortfall(count, mean, size);
+    if (count > 0) add_saturated_excess(count, size, part);
+    part.by_log_mean += shape_power * part.by_log_phi;
+    return part;
+  }
+
+  // By how much the log probability of a count at its own mean exceeds the Poisson's.
+  static void add_saturated_excess(double count, double size, Contribution& part) {
+    constexpr double few = 12;
+    const double growth = count / size, spread = log_of(1 + growth, growth);
+    if (count <= few && count == std::floor(count) && size > 1e-20 && size < 1e4) {
+      // Γ(size + count) / Γ(size) is then a short product.
+      const double inverse = 1 / size;
+      double product = 1, slope = 0;
+      for (double k = 1; k < count; ++k) {
+        slope = slope * (1 + k * inverse) + product;
+        product *= 1 + k * inverse;
+      }
+      part.value += count - (count + size) * spread + (count > 1 ? std::log(product) : 0);
+      part.by_log_phi += 1 + slope / product - size * spread;
+      return;
     }
-    double value = count - (count + size) * spread, by_log_size = -size * spread - score;
-    if (count > 0) {
-      value += log_rising_ratio(size, count) + count * std::log(mean / count);
-      by_log_size += size * (digamma(count + size) - digamma(size));
-    }
-    return {value, score + shape_power * by_log_size, by_log_size};
+    const StirlingError with_count(count + size), without(size);
+    part.value += with_count.value - without.value - 0.5 * spread;
+    part.by_log_phi += size * (with_count.slope - without.slope) + 0.5 * count / (count + size);
   }
 
   // Here the curvature can be negative, and its expectation has no closed form. This stands in: the
   // information at a fixed shape, plus a term for the shape that is exact where that is small.
   double varying_information(double mean) const {
-    const double size = shape(mean), spread = std::log1p(mean / size), share = mean / (mean + size);
+    const double size = shape(mean), share = mean / (mean + size);
+    const double spread = log_of(1 + mean / size, mean / size);
     const double from_shape =
         -std::expm1(-size * spread) * (1 - share / spread) * (1 + size) / (1 + 2 * size);
     return size * share + shape_power * shape_power * from_shape;

@@ -6,6 +6,7 @@
 #include "data/window.hpp"
 #include "engine/outcomes.hpp"
 #include "models/hazard/assemble.hpp"
+#include "models/hazard/faults.hpp"
 #include "models/hazard/predict.hpp"
 
 namespace belated {
@@ -64,12 +65,14 @@ std::vector<Outcome> Hazard::nowcast_groups(const std::vector<Group>& groups,
                           "The Laplace fit did not converge. Simplify the "
                           "formulas, or use method=\"nuts\".");
   }
-  const auto [outstanding, held] = hazard::draw_outstanding(
-      problem, fit->states, fit->hyperparameters, options_.include_missing, sampling);
+  const auto [outstanding, held] =
+      hazard::draw_outstanding(problem, fit->states, fit->hyperparameters, options_.include_missing,
+                               options_.reporting_faults, sampling);
   if (!outstanding.allFinite()) {
     throw FitError("The hazard model's draws are not finite. Tighten its priors.");
   }
 
+  Random withdrawals(sampling.seed, sampling.stream, Purpose::own_errors);
   std::vector<Outcome> outcomes;
   for (Index g = 0; g < data.groups; ++g) {
     const Triangle& triangle = *groups[g].triangle;
@@ -81,6 +84,9 @@ std::vector<Outcome> Hazard::nowcast_groups(const std::vector<Group>& groups,
         reported_only(triangle, result.first_date, sampling.draws, options_.forecast).draws;
     const auto own = outstanding.middleCols(g * data.dates(), data.dates()).transpose();
     result.draws += own.bottomRows(result.draws.rows());
+    if (options_.reporting_faults) {
+      hazard::subtract_withdrawals(triangle, data.past_dates, sampling, withdrawals, result);
+    }
     result.fit = fit;
     for (const auto& [code, text] : warnings)
       Warnings(result, Warnings::all_groups).add(code, text);

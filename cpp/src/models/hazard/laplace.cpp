@@ -12,12 +12,18 @@ namespace {
 
 using Eigen::MatrixXd;
 
+// How close a search comes to the mode of the effects, in log density. The error is spread over
+// all the effects, so more of them allow for more.
+double mode_tolerance(const Vector& position) {
+  return 2e-5 * static_cast<double>(position.size());
+}
+
 // A quasi-Newton search for the root of the marginal slope. Leaves `conditional` fitted there.
 MarginalSlope find_hyperparameters(Conditional& conditional, const Vector& start, Laplace& fit) {
   constexpr int most_steps = 100;
   constexpr double tolerance = 0.03;  // in posterior SDs
   Vector& at = fit.hyperparameters;
-  bool found_mode = conditional.fit(at, start);
+  bool found_mode = conditional.fit(at, start, mode_tolerance(start));
   MarginalSlope slope = conditional.marginal_slope();
   SecantMemory memory;
   fit.converged = at.size() == 0 && found_mode;
@@ -33,7 +39,7 @@ MarginalSlope find_hyperparameters(Conditional& conditional, const Vector& start
     const Vector mode = conditional.mode();
     const Vector gradient = slope.gradient;
     for (int trial = 0;; ++trial) {
-      found_mode = conditional.fit(at + step, mode);
+      found_mode = conditional.fit(at + step, mode, mode_tolerance(mode));
       slope = conditional.marginal_slope();
       const double before = gradient.dot(step), after = slope.gradient.dot(step);
       if (after > -0.8 * before || trial == 4) break;
@@ -52,19 +58,20 @@ void measure_spread(const HyperPriors& priors, Conditional& conditional,
   constexpr double least_curvature = 0.25;
   const Index size = fit.hyperparameters.size();
   const Vector reach = 1.5 * centre.stiffness.cwiseSqrt().cwiseInverse();
-  Vector below(size), above(size);
+  Vector diagonal(size);
+  fit.spreads.resize(size);
   MatrixXd curvature = MatrixXd::Zero(size, size);
   for (int term = 0; term <= priors.term.maxCoeff(); ++term) {
     const Vector step = (priors.term.array() == term).select(reach, 0.0);
     const auto fall_at = [&](const Vector& offset) -> Vector {
-      conditional.fit(fit.hyperparameters + offset, fit.mode);
+      conditional.fit(fit.hyperparameters + offset, fit.mode, 4 * mode_tolerance(fit.mode));
       return centre.gradient - conditional.marginal_slope().gradient;
     };
     const Vector down = fall_at(-step), up = fall_at(step);
     for (Index j = 0; j < size; ++j) {
       if (priors.term[j] != term) continue;
-      below[j] = std::max(least_curvature, -down[j] / reach[j]);
-      above[j] = std::max(least_curvature, up[j] / reach[j]);
+      fit.spreads[j] = {Spread::firmness(-reach[j], -down[j]), Spread::firmness(reach[j], -up[j])};
+      diagonal[j] = std::max(least_curvature, (up[j] - down[j]) / (2 * reach[j]));
       for (Index i = 0; i < size; ++i) {
         const double share = priors.level[i] == priors.level[j] ? 0.5 : priors.level[j] < 0 ? 1 : 0;
         const double entry = share * (up[i] - down[i]) / (2 * reach[j]);
@@ -73,7 +80,7 @@ void measure_spread(const HyperPriors& priors, Conditional& conditional,
       }
     }
   }
-  const Vector scale = ((below + above) / 2).cwiseSqrt().cwiseInverse();
+  const Vector scale = diagonal.cwiseSqrt().cwiseInverse();
   const MatrixXd identity = MatrixXd::Identity(size, size);
   MatrixXd scaled = scale.asDiagonal() * curvature * scale.asDiagonal();
   // Differences over a finite reach need not be positive definite; weaken them until safely so.
@@ -83,22 +90,15 @@ void measure_spread(const HyperPriors& priors, Conditional& conditional,
     if (factor.compute(scaled - 0.15 * identity).info() == Eigen::Success) break;
   }
   const MatrixXd root = factor.compute(scaled).matrixU().solve(identity);
-  const Vector inflation = root.rowwise().norm();
-  fit.correlation_root = inflation.cwiseInverse().asDiagonal() * root;
-  fit.sd_below = inflation.cwiseQuotient(below.cwiseSqrt());
-  fit.sd_above = inflation.cwiseQuotient(above.cwiseSqrt());
-}
-
-double split_normal_quantile(double probability, double sd_below, double sd_above) {
-  const double below = sd_below / (sd_below + sd_above);
-  return probability < below ? sd_below * normal_quantile(probability / (2 * below))
-                             : -sd_above * normal_quantile((1 - probability) / (2 - 2 * below));
+  fit.inflation = root.rowwise().norm();
+  fit.correlation_root = fit.inflation.cwiseInverse().asDiagonal() * root;
+  fit.sds = fit.inflation.cwiseProduct(scale);
 }
 
 Vector hyperparameters_at(const Laplace& fit, const Vector& probabilities) {
   Vector values = fit.hyperparameters;
   for (Index k = 0; k < values.size(); ++k) {
-    values[k] += split_normal_quantile(probabilities[k], fit.sd_below[k], fit.sd_above[k]);
+    values[k] += fit.inflation[k] * fit.spreads[k].quantile(probabilities[k]);
   }
   return values;
 }
@@ -147,23 +147,36 @@ Draws draw_laplace(const Problem& problem, const Sampling& sampling) {
   const Poll poll = cancel_poll(sampling);
   const Laplace fit = fit_laplace(problem, poll);
   const Index draws = sampling.draws;
-  const Index count = std::min(draws, std::clamp<Index>(draws / 40, 20, 200));
+  const Table<double>& variants = problem.generation_time_variants;
+  // The points are the only draws of an uncertain generation time, which then needs more of them.
+  const Index count =
+      std::min(draws, std::clamp<Index>(draws / 80, 12, 100) * (variants.size() > 0 ? 2 : 1));
   Random random(sampling.seed, sampling.stream, Purpose::hazard_laplace);
   const MatrixXd middles = spread_probabilities(fit, count, random);
   BlockRandom blocks(random);
-  const Table<double>& variants = problem.generation_time_variants;
   std::optional<Problem> varied;
   if (variants.size() > 0) varied = problem;
   Conditional conditional(varied ? *varied : problem, poll);
   Draws result{Table<double>(draws, problem.state_size()),
                Table<double>(draws, problem.hyperparameters()), fit.converged};
+  // The skew takes most of a point's time. A large model finds it once, at the centre.
+  constexpr Index many_effects = 400;
+  constexpr int pairs = 6;
+  std::optional<Vector> common_skew;
+  if (problem.effects() > many_effects && !varied) {
+    conditional.fit(fit.hyperparameters, fit.mode, mode_tolerance(fit.mode));
+    common_skew = conditional.skew(2 * pairs, blocks);
+  }
   for (Index point = 0; point < count; ++point) {
     if (varied) {
       varied->generation_time.rowwise() =
           variants.row((2 * point + 1) * variants.rows() / (2 * count));
     }
-    result.converged &= conditional.fit(hyperparameters_at(fit, middles.col(point)), fit.mode);
-    const Table<double> states = conditional.draw((draws - point + count - 1) / count, blocks);
+    result.converged &= conditional.fit(hyperparameters_at(fit, middles.col(point)), fit.mode,
+                                        10 * mode_tolerance(fit.mode));
+    const Vector skew = common_skew ? *common_skew : conditional.skew(pairs, blocks);
+    const Table<double> states =
+        conditional.draw((draws - point + count - 1) / count, skew, blocks);
     // Interleaved, so that any run of draws is a fair sample.
     for (Index draw = point; draw < draws; draw += count) {
       result.states.row(draw) = states.row(draw / count);

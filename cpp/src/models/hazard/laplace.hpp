@@ -1,6 +1,9 @@
 #pragma once
 
+#include <vector>
+
 #include "models/hazard/problem.hpp"
+#include "models/hazard/spread.hpp"
 
 namespace belated::hazard {
 
@@ -8,8 +11,10 @@ namespace belated::hazard {
 struct Laplace {
   bool converged = true;
   Vector hyperparameters;
-  // Their posterior is a split normal, with one SD below the mode and another above.
-  Vector sd_below, sd_above;
+  // The posterior of each with the others fixed, and the factor by which freeing them widens it.
+  std::vector<Spread> spreads;
+  Vector inflation;
+  Vector sds;                        // rough posterior SDs
   Eigen::MatrixXd correlation_root;  // times independent normals gives their normal scores
 
   Vector mode;  // a position

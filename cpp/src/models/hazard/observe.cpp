@@ -31,6 +31,42 @@ Vector usable_missing_counts(const Triangle& window, Nowcast& result) {
   return usable;
 }
 
+// Of the first report, or the triangle's length if there is none.
+Index first_report_date(const Triangle& triangle) {
+  Index first = triangle.dates();
+  for (Index date = 0; date < first; ++date) {
+    for (Index delay = 0; delay <= triangle.max_delay() && date + delay < first; ++delay) {
+      if (triangle.counts()(date, delay) != 0) first = date + delay;
+    }
+  }
+  return first;
+}
+
+// The screening takes a long silence as real. If a batch ends it, it was an outage after all. So
+// was the time before a group joined the others with a backlog. Fitted as zeros, those dates would
+// drive the hazard to 0, and the expected counts beyond all bounds.
+std::vector<Release> with_long_outages(const Triangle& triangle, std::vector<Release> releases,
+                                       Index first_of_any_group) {
+  const Index first = first_report_date(triangle);
+  bool outage = false;
+  for (Index age = 0; age < static_cast<Index>(releases.size()); ++age) {
+    const Index report = triangle.dates() - 1 - age;
+    double late = 0;
+    for (Index delay = 1; delay <= std::min(triangle.max_delay(), report); ++delay) {
+      late += std::abs(triangle.counts()(report - delay, delay));
+    }
+    Release& release = releases.rbegin()[age];
+    if (late > 0 || triangle.counts()(report, 0) != 0) {
+      const bool joins =
+          report == first && first > first_of_any_group && late >= LadderConstants().many_reports;
+      outage = release == Release::batch || joins;
+    } else if (outage && release == Release::ordinary) {
+      release = Release::missed;
+    }
+  }
+  return releases;
+}
+
 }  // namespace
 
 Observations observe(const std::vector<Group>& groups, const HazardOptions& options,
@@ -52,14 +88,19 @@ Observations observe(const std::vector<Group>& groups, const HazardOptions& opti
   const bool any_undated = std::any_of(groups.begin(), groups.end(), [](const Group& group) {
     return group.triangle->undated().any();
   });
+  Index first_report = first.dates();
+  for (const Group& group : groups) {
+    first_report = std::min(first_report, first_report_date(*group.triangle));
+  }
   for (Index g = 0; g < data.groups; ++g) {
     const Triangle& triangle = *groups[g].triangle;
     const Triangle window = counts_to_fit(triangle, data.past_dates, Warnings(results[g]));
     const std::vector<Release> releases = screen_releases(triangle, cancel);
     warn_of_releases(triangle, releases, Warnings(results[g]));
     data.counts.middleRows(g * dates, data.past_dates) = window.counts();
-    data.cells.middleRows(g * dates, dates) =
-        with_forecast(cells_to_learn_from(window, releases), options.forecast, window.step());
+    const Table<Cell> cells =
+        cells_to_learn_from(window, with_long_outages(triangle, releases, first_report));
+    data.cells.middleRows(g * dates, dates) = with_forecast(cells, options.forecast, window.step());
     if (!options.missing) continue;
     data.missing_counts.segment(g * dates, data.past_dates) =
         usable_missing_counts(triangle.tail(data.past_dates), results[g]);

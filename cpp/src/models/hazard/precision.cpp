@@ -24,10 +24,16 @@ void Precision::factorise(const Sparse& matrix) {
       "formulas.");
 }
 
-Vector Precision::correlate(const Vector& normals) const {
-  Vector draw = normals.cwiseQuotient(root_pivots_);
-  factor_.matrixU().solveInPlace(draw);
-  return factor_.permutationPinv() * draw;
+DrawBlock Precision::correlate(DrawBlock normals) const {
+  const ByColumn& lower = factor_.matrixL().nestedExpression();
+  for (Index column = lower.cols() - 1; column >= 0; --column) {
+    auto sum = (normals.row(column) / root_pivots_[column]).eval();
+    for (ByColumn::InnerIterator entry(lower, column); entry; ++entry) {
+      sum -= entry.value() * normals.row(entry.row());
+    }
+    normals.row(column) = sum;
+  }
+  return factor_.permutationPinv() * normals;
 }
 
 void Precision::invert_on_pattern() {
@@ -46,12 +52,27 @@ void Precision::invert_on_pattern() {
       inverse[a] = -variances_[rows[a]] * factor[a];
     }
     for (int a = begin; a < end; ++a) {
-      for (int entry = starts[rows[a]]; entry < starts[rows[a] + 1]; ++entry) {
-        const int b = slot[rows[entry]];
-        if (b < 0) continue;
-        inverse[a] -= inverse[entry] * factor[b];
-        inverse[b] -= inverse[entry] * factor[a];
+      const int first = starts[rows[a]], length = starts[rows[a] + 1] - first;
+      const double weight = factor[a];
+      double sum = 0;
+      const auto link = [&](int b, double covariance) {
+        sum += covariance * factor[b];
+        inverse[b] -= covariance * weight;
+      };
+      // The column of row a holds all the later rows of this one. Often it holds no others, or all.
+      if (length == end - a - 1) {
+        const Eigen::Map<const Vector> covariances(inverse + first, length);
+        sum = covariances.dot(Eigen::Map<const Vector>(factor + a + 1, length));
+        Eigen::Map<Vector>(inverse + a + 1, length) -= weight * covariances;
+      } else if (length == lower.cols() - rows[a] - 1) {
+        const int offset = first - rows[a] - 1;
+        for (int b = a + 1; b < end; ++b) link(b, inverse[offset + rows[b]]);
+      } else {
+        for (int entry = first; entry < first + length; ++entry) {
+          if (slot[rows[entry]] >= 0) link(slot[rows[entry]], inverse[entry]);
+        }
       }
+      inverse[a] -= sum;
     }
     variances_[column] = 1 / (root_pivots_[column] * root_pivots_[column]);
     for (int a = begin; a < end; ++a) {

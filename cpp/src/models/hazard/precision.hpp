@@ -6,6 +6,9 @@
 
 namespace belated::hazard {
 
+// A column a draw. One pass over a sparse matrix serves them all.
+using DrawBlock = Eigen::Matrix<double, Eigen::Dynamic, 8, Eigen::RowMajor>;
+
 // The sparse Cholesky factor of a normal distribution's precision matrix.
 class Precision {
  public:
@@ -15,8 +18,8 @@ class Precision {
 
   Vector solve(const Vector& right) const { return factor_.solve(right); }
 
-  // Turns independent standard normals into a draw with this precision and mean zero.
-  Vector correlate(const Vector& normals) const;
+  // Turns independent standard normals into draws with this precision and mean zero.
+  DrawBlock correlate(DrawBlock normals) const;
 
   // Computes the covariances on the factor's pattern (Takahashi's recursion), which includes the
   // matrix's own. That costs about as much as the factorisation.

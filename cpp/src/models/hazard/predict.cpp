@@ -6,6 +6,7 @@
 #include "models/hazard/correlation.hpp"
 #include "models/hazard/counts.hpp"
 #include "models/hazard/expectation.hpp"
+#include "models/hazard/faults.hpp"
 #include "models/hazard/reporting.hpp"
 #include "numeric/random/block_random.hpp"
 #include "support/checks.hpp"
@@ -192,7 +193,7 @@ Draws draw_prior(const Problem& problem, Index draws, std::uint64_t seed, const 
 }
 
 Outstanding draw_outstanding(const Problem& problem, const DrawsView& states,
-                             const DrawsView& hyperparameters, bool include_missing,
+                             const DrawsView& hyperparameters, bool include_missing, bool disrupted,
                              const Sampling& sampling) {
   require_draws(problem, states, hyperparameters);
   const Index delays = problem.max_delay() + 1;
@@ -200,15 +201,17 @@ Outstanding draw_outstanding(const Problem& problem, const DrawsView& states,
   BlockRandom blocks(Random(sampling.seed, sampling.stream, Purpose::hazard_factors));
   const Index pending = (problem.cells.array() == Cell::pending).count();
   std::vector<float> factors((pending / kernels::float_lanes + 1) * kernels::float_lanes);
-  const Vector limits = limits_by_row(problem);
+  const Vector reported = problem.counts.rowwise().sum(), limits = limits_by_row(problem);
   Vector held(problem.groups), held_in_all = Vector::Zero(problem.groups);
-  Reporting reporting(problem);
+  const Index first_open = std::max<Index>(problem.past_dates - problem.max_delay(), 0);
+  Reporting reporting(problem, include_missing ? 0 : first_open);
   Table<double> result = Table<double>::Zero(states.rows(), problem.rows());
   for (Index draw = 0; draw < states.rows(); ++draw) {
     stop_if_cancelled(sampling.cancel);
     const CountDistribution distribution(problem, hyperparameters.row(draw));
     reporting.update(states.row(draw));
     if (!distribution.shape_varies()) gamma_factors(distribution, blocks, factors);
+    const Disruption disruption = disrupted ? Disruption(random) : Disruption();
     held.setZero();
     auto factor = factors.begin();
     for (Index row = 0; row < problem.rows(); ++row) {
@@ -224,7 +227,7 @@ Outstanding draw_outstanding(const Problem& problem, const DrawsView& states,
         sum += kept *
                (distribution.shape_varies() ? gamma_factor(distribution, kept, random) : *factor++);
       }
-      result(draw, row) = poisson(sum, random);
+      result(draw, row) = poisson(disruption.to_come(sum, reported[row]), random);
     }
     held_in_all += held;
     if (include_missing) add_missing(problem, reporting, distribution, random, &result(draw, 0));

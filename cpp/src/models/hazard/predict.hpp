@@ -25,9 +25,10 @@ struct Outstanding {
   Vector held;
 };
 
-// With `include_missing` the cases include those with no reference date, reported or not.
+// With `include_missing` the cases include those with no reference date, reported or not. With
+// `disrupted`, each draw has a Disruption.
 Outstanding draw_outstanding(const Problem& problem, const DrawsView& states,
-                             const DrawsView& hyperparameters, bool include_missing,
+                             const DrawsView& hyperparameters, bool include_missing, bool disrupted,
                              const Sampling& sampling);
 
 // A column for each delay of each of `rows`.

@@ -15,6 +15,28 @@ Vector predictor(const Design& design, const Eigen::Ref<const Vector>& state) {
   return design.matrix * state.head(design.matrix.cols());
 }
 
+// The distinct rows that the dates from `first_date` on use, where each has `width` places.
+std::vector<int> rows_in_use(const Problem& problem, const Design& design, Index width,
+                             Index first_date) {
+  std::vector<bool> used(design.matrix.rows());
+  for (Index place = 0; place < design.rows.size(); ++place) {
+    if (place / width % problem.dates() >= first_date) used[design.rows[place]] = true;
+  }
+  std::vector<int> rows;
+  for (int row = 0; row < design.matrix.rows(); ++row) {
+    if (used[row]) rows.push_back(row);
+  }
+  return rows;
+}
+
+double value_at(const Design& design, Index distinct, const Eigen::Ref<const Vector>& state) {
+  double sum = 0;
+  for (Sparse::InnerIterator entry(design.matrix, distinct); entry; ++entry) {
+    sum += entry.value() * state[entry.col()];
+  }
+  return sum;
+}
+
 void flush(const Design& design, Vector& by_predictor, Vector& by_state) {
   if (!design.present()) return;
   by_state.head(design.matrix.cols()) += design.matrix.transpose() * by_predictor;
@@ -23,15 +45,18 @@ void flush(const Design& design, Vector& by_predictor, Vector& by_state) {
 
 }  // namespace
 
-Reporting::Reporting(const Problem& problem)
+Reporting::Reporting(const Problem& problem, Index first_date)
     : hazard(Table<double>::Zero(problem.rows(), problem.max_delay() + 1)),
       probability(hazard),
       known(problem.rows()),
       unknown(Vector::Zero(problem.rows())),
       missing_share(unknown),
       problem_(problem),
+      distributions_(rows_in_use(problem, problem.delay_location, 1, first_date)),
+      references_(rows_in_use(problem, problem.reference, problem.max_delay(), first_date)),
       masses_(problem.max_delay() + 1),
       odds_(std::max<Index>(problem.delay_location.matrix.rows(), 1) * problem.max_delay(), 1.0),
+      reference_odds_(problem.reference.matrix.rows()),
       by_location_(Vector::Zero(problem.delay_location.matrix.rows())),
       by_scale_(by_location_),
       by_reference_(Vector::Zero(problem.reference.matrix.rows())),
@@ -39,10 +64,9 @@ Reporting::Reporting(const Problem& problem)
 
 void Reporting::update(const Eigen::Ref<const Vector>& state) {
   const Problem& p = problem_;
-  const Vector location = predictor(p.delay_location, state);
-  const Vector log_scale = predictor(p.delay_scale, state);
-  for (Index distinct = 0; distinct < location.size(); ++distinct) {
-    delay_masses(p.distribution, location[distinct], log_scale[distinct], masses_);
+  for (const int distinct : distributions_) {
+    delay_masses(p.distribution, value_at(p.delay_location, distinct, state),
+                 value_at(p.delay_scale, distinct, state), masses_);
     // Equation 16. The normalising constant cancels in the odds.
     Dual later = masses_.back();
     for (Index delay = p.max_delay() - 1; delay >= 0; --delay) {
@@ -51,7 +75,9 @@ void Reporting::update(const Eigen::Ref<const Vector>& state) {
       later = later + masses_[delay];
     }
   }
-  reference_odds_ = predictor(p.reference, state).unaryExpr(&bounded_exp);
+  for (const int distinct : references_) {
+    reference_odds_[distinct] = bounded_exp(value_at(p.reference, distinct, state));
+  }
   report_odds_ = predictor(p.report, state).unaryExpr(&bounded_exp);
   known = state.segment(p.effects(), p.rows()).unaryExpr(&bounded_exp);
   if (!p.missing.present()) return;

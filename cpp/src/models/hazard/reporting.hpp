@@ -10,7 +10,8 @@ namespace belated::hazard {
 // Equations 13 to 20 and 24: from a state to the expected count of each cell.
 class Reporting {
  public:
-  explicit Reporting(const Problem& problem);
+  // Only the rows from each group's `first_date` on can be filled. Earlier ones then cost nothing.
+  explicit Reporting(const Problem& problem, Index first_date = 0);
 
   // Evaluates each distinct delay distribution and hazard effect once.
   void update(const Eigen::Ref<const Vector>& state);
@@ -41,6 +42,7 @@ class Reporting {
 
  private:
   const Problem& problem_;
+  std::vector<int> distributions_, references_;  // the distinct rows of their designs that are used
   std::vector<Dual> masses_;
   std::vector<Dual> odds_;  // distinct distribution x delay below the maximum
   // By distinct row of their designs.

@@ -49,8 +49,10 @@ class Hazard(HazardOptions, Model):
         return fit.findings
 
     def _options(self) -> _core.hazard.Options:
-        missing = self.missing is not None
-        return _core.hazard.Options(self.window, self.forecast, missing, self.include_missing)
+        missing, faults = self.missing is not None, self.defaults == "auto"
+        return _core.hazard.Options(
+            self.window, self.forecast, missing, self.include_missing, faults
+        )
 
     def _problem(self, triangle: Triangle) -> Problem:
         groups = [core_triangle(triangle, group) for group in range(len(triangle.groups))]

@@ -40,7 +40,7 @@ def whitening(problem: Problem, laplace: _core.hazard.Laplace) -> _core.hazard.W
     basis = linalg.solve_triangular(root, np.eye(len(root)))
     weights = np.sqrt(laplace.prior_precisions) * (pools >= 0)
     slopes = laplace.innovation_slopes.multiply(weights[:, None]).tocsr()
-    scales = (laplace.sd_below + laplace.sd_above) / 2
+    scales = laplace.sds
     done = 0
     for pool in sorted(np.unique(pools[pools >= 0]), key=lambda pool: -scales[pool]):
         left = basis[:, done:]
