@@ -54,7 +54,7 @@ def usual_terms(setting: Setting) -> dict[str, Terms]:
         "delay_location": _delay_location(setting),
         "delay_scale": {"Intercept": (0.5, 0.5)},
         "reference_hazard": _reference_hazard(setting),
-        "report_hazard": _report_hazard(setting),
+        "report_hazard": {_WEEKDAY: (0, 1)} if setting.daily else {},
     }
 
 
@@ -89,6 +89,8 @@ def _delay_location(setting: Setting) -> Terms:
     terms: Terms = {"Intercept": (math.log(median), 0.5 if setting.daily else 0.7)}
     if setting.grouped:
         terms["(1 | group)"] = (0, 0.5)
+    if setting.daily:
+        terms[_GROUPS_WALK] = (0, 0.2)
     return terms
 
 
@@ -96,14 +98,19 @@ def _reference_hazard(setting: Setting) -> Terms:
     terms: Terms = {} if setting.parametric else {"Intercept": (0, 1), "rw(delay)": (0, 1)}
     if setting.max_delay == 0:
         return terms
-    # A drift in delay_location scores alike, but needs a distribution for each group and date.
-    terms |= {"(1 | group:delay_band)": (0, 1), _REPORT_SHOCK: (0, 0.5), _GROUPS_WALK: (0, 0.2)}
-    return terms | {_WEEKDAY: (0, 0.3)} if setting.daily else terms
+    terms |= {"(1 | group:delay_band)": (0, 1), _REPORT_SHOCK: (0, 0.5)}
+    # In delay_location this would need seven times as many distributions, for little gain.
+    if setting.daily:
+        terms[_WEEKDAY] = (0, 0.3)
+    # With longer steps most cases come within one or two, and the median says too little to drift.
+    if not (setting.daily and setting.parametric):
+        terms[_GROUPS_WALK] = (0, 0.2)
+    return terms
 
 
-def _report_hazard(setting: Setting) -> Terms:
-    # Without the walk, reporting that speeds up looks like a rise in cases with very long delays.
-    return {_WEEKDAY: (0, 1), "rw(week)": (0, 0.2)} if setting.daily else {}
+def usual_window(step: Step, max_delay: int) -> int | None:
+    """None leaves it to the core, whose twice max_delay reaches back to outdated daily delays."""
+    return max(56, max_delay + 14) if step == "day" else None
 
 
 def formula_of(terms: Terms) -> str | None:

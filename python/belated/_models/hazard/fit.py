@@ -31,7 +31,7 @@ class HazardFit(Fit):
     diagnostics: dict[str, float] | None = None
     """From NUTS: the largest r_hat, the smallest ess_bulk and ess_tail, and the divergences."""
     inference_data: Any = None
-    """From NUTS: all chains, as ArviZ data."""
+    """From NUTS: all chains, as an InferenceData or, from ArviZ 1 on, a DataTree."""
     _problem: Problem
     _states: Floats
     _hyperparameters: Floats

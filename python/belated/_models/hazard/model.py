@@ -10,6 +10,7 @@ from ..._base.errors import DataError
 from ..._data.triangle import Triangle
 from ..base import Model, Request, core_triangle
 from . import nuts
+from .defaults import usual_window
 from .fit import HazardFit
 from .options import HazardOptions
 from .problem import Problem, assemble
@@ -42,22 +43,22 @@ class Hazard(HazardOptions, Model):
         if self.method == "nuts":
             nuts.require_sampler()
         estimate = partial(self._estimate, triangle)
-        return _core.hazard.FormulaHazard(self._options(), estimate, DataError)
+        return _core.hazard.FormulaHazard(self._options(triangle), estimate, DataError)
 
     def _describe(self, fit: _core.Fit, triangle: Triangle) -> object:
         assert isinstance(fit, _core.hazard.FormulaFit)
         return fit.findings
 
-    def _options(self) -> _core.hazard.Options:
-        missing, faults = self.missing is not None, self.defaults == "auto"
-        return _core.hazard.Options(
-            self.window, self.forecast, missing, self.include_missing, faults
-        )
+    def _options(self, triangle: Triangle) -> _core.hazard.Options:
+        missing, auto, window = self.missing is not None, self.defaults == "auto", self.window
+        if window is None and auto and not missing:
+            window = usual_window(triangle.step, triangle.max_delay)
+        return _core.hazard.Options(window, self.forecast, missing, self.include_missing, auto)
 
     def _problem(self, triangle: Triangle) -> Problem:
         groups = [core_triangle(triangle, group) for group in range(len(triangle.groups))]
         try:
-            data = self._options().observe(groups)
+            data = self._options(triangle).observe(groups)
         except ValueError as error:
             raise DataError(str(error)) from None
         return assemble(self, triangle, data)

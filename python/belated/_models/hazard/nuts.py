@@ -78,11 +78,16 @@ def sample(
     trace = _run_chains(model, density, len(problem.parameters), sampling)
     points = np.ascontiguousarray(trace.posterior["point"])
     draws = density().draws_at(points.reshape(-1, points.shape[2]))
-    trace.posterior = _posterior(problem, draws, trace.posterior)
+    posterior = _posterior(problem, draws, trace.posterior["point"])
+    # From ArviZ 1 on, the trace is an xarray DataTree in place of an InferenceData.
+    if hasattr(trace, "children"):
+        trace["posterior"].dataset = posterior.assign_attrs(trace.posterior.attrs)
+    else:
+        trace.posterior = posterior.assign_attrs(trace.posterior.attrs)
     diagnostics = {
-        "r_hat": _extreme(np.max, arviz.rhat(trace.posterior)) if model.chains > 1 else np.nan,
-        "ess_bulk": _extreme(np.min, arviz.ess(trace.posterior, method="bulk")),
-        "ess_tail": _extreme(np.min, arviz.ess(trace.posterior, method="tail")),
+        "r_hat": _extreme(np.max, arviz.rhat(posterior)) if model.chains > 1 else np.nan,
+        "ess_bulk": _extreme(np.min, arviz.ess(posterior, method="bulk")),
+        "ess_tail": _extreme(np.min, arviz.ess(posterior, method="tail")),
         "divergences": int(trace.sample_stats["diverging"].sum()),
     }
     problems = [(each.code, each.message) for each in _mixing_warnings(diagnostics)]
@@ -147,9 +152,9 @@ def _posterior(problem: Problem, draws: _core.hazard.Draws, like: Any) -> Any:
     effects = problem.effects
 
     def by_chain(name: str, values: Floats) -> tuple[tuple[str, ...], Floats]:
-        return ("chain", "draw", name), values.reshape(*like["point"].shape[:2], values.shape[1])
+        return ("chain", "draw", name), values.reshape(*like.shape[:2], values.shape[1])
 
-    posterior = like[["chain", "draw"]].assign_coords(effect=names[:effects])
+    posterior = like.to_dataset()[["chain", "draw"]].assign_coords(effect=names[:effects])
     posterior["effects"] = by_chain("effect", draws.states[:, :effects].copy())
     if names[effects:]:
         posterior.coords["sd"] = names[effects:]

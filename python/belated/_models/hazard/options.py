@@ -51,8 +51,8 @@ class HazardOptions:
     priors: Mapping[str, tuple[float, float]] | None = None
     """A mean and an SD, by the names that `list_priors` gives."""
     window: int | None = None
-    """How many of the latest reference dates to fit. By default twice max_delay, and at least 56
-    days, 30 weeks or 24 months."""
+    """How many of the latest reference dates to fit. By default 56 days, 30 weeks or 24 months, and
+    more if max_delay is long."""
     forecast: int = 0
     """How many steps past now to predict."""
     method: Literal["laplace", "nuts"] = "laplace"
