@@ -93,15 +93,18 @@ def simulated(groups: int, dates: int, max_delay: int = 14) -> belated.Triangle:
 
 
 def scaling() -> None:
-    def seconds(groups: int, dates: int) -> float:
-        triangle, model = simulated(groups, dates), belated.Hazard(**MODEL | {"window": dates})
-        return timed(lambda: belated.nowcast(triangle, model, seed=1), cpu=True)[1]
+    def seconds(groups: int, dates: int, defaults: str = "auto") -> float:
+        triangle, model = simulated(groups, dates), belated.Hazard(window=dates, defaults=defaults)
+        return timed(lambda: belated.nowcast(triangle, model, seed=1, threads=1), cpu=True)[1]
 
     seconds(1, 60)  # Loads the modules.
+    print(
+        f"The default takes {seconds(1, 60) / seconds(1, 60, 'paper'):.1f} times the paper's time"
+    )
 
     for name, sizes, cost in [
-        ("groups", [4, 8, 16, 32], lambda size: seconds(size, 60)),
-        ("dates", [240, 480, 960, 1920], lambda size: seconds(1, size)),
+        ("groups", [5, 15, 50], lambda size: seconds(size, 60)),
+        ("dates", [60, 200, 600], lambda size: seconds(1, size)),
     ]:
         times = [cost(size) for size in sizes]
         power = np.polyfit(np.log(sizes), np.log(times), 1)[0]

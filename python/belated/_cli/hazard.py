@@ -50,27 +50,29 @@ def _whole(least: int, meaning: str) -> dict[str, Any]:
 _OPTIONS: dict[str, dict[str, Any]] = {
     "defaults": {
         "type": click.Choice(["auto", "paper"]),
-        "help": "Hazard: the formulas that are not given suit the data, or are the paper's. "
-        "[default: auto]",
+        "help": "Hazard: where you give no formula, auto uses one that suits the data, and "
+        "paper uses epinowcast's. Only auto allows for reporting faults. [default: auto]",
     },
-    "growth": _formula("the growth rate, or log R."),
+    "growth": _formula("the growth rate per step, or log R with a generation time."),
     "generation_time": {
         "metavar": "P1,P2,...",
         "callback": _pmf,
-        "help": "The generation time's probabilities, from a lag of 1 step. Hazard fits with it.",
+        "help": "The generation time's probabilities, for lags of 1, 2, ... steps. Hazard uses "
+        "them in its fit.",
     },
     "latent_delay": {
         "metavar": "P0,P1,...",
         "callback": _pmf,
-        "help": "Hazard: the probabilities of the lag from infection to reference date, from 0.",
+        "help": "Hazard: the probabilities that the reference date is 0, 1, ... steps after "
+        "infection.",
     },
     "ascertainment": _formula("the log of the share of latent cases that is ever reported."),
     "distribution": {
         "type": click.Choice(["lognormal", "gamma", "exponential", "loglogistic", "none"]),
         "help": "Hazard: the parametric delay distribution. [default: lognormal]",
     },
-    "delay_location": _formula("the log of that distribution's median or mean."),
-    "delay_scale": _formula("the log of its spread."),
+    "delay_location": _formula("the log of the delay distribution's median or mean."),
+    "delay_scale": _formula("the log of the delay distribution's spread."),
     "reference_hazard": _formula("the logit hazard by reference date and delay."),
     "report_hazard": _formula('the logit hazard by report date, as "(1 | day_of_week)".'),
     "family": {
@@ -78,7 +80,10 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "help": "Hazard: the distribution of counts. [default: auto]",
     },
     "missing": _formula("the logit of the share of cases with no reference date."),
-    "include_missing": {"is_flag": True, "help": "Hazard: count those cases in the nowcast."},
+    "include_missing": {
+        "is_flag": True,
+        "help": "Hazard: add the cases with no reference date to the nowcast.",
+    },
     "covariates": {
         "type": click.Path(exists=True, dir_okay=False, path_type=Path),
         "multiple": True,
@@ -90,16 +95,19 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "metavar": "NAME=MEAN,SD",
         "multiple": True,
         "callback": _priors,
-        "help": "Hazard: change a prior; repeat for several.",
+        "help": "Hazard: change a prior. Repeat the flag to change several.",
     },
     "method": {
         "type": click.Choice(["laplace", "nuts"]),
         "help": "Hazard: how to draw from the posterior. [default: laplace]",
     },
-    "chains": _whole(1, "NUTS chains. [default: 4]"),
+    "chains": _whole(1, "the number of NUTS chains. [default: 4]"),
     "warmup": _whole(1, "NUTS tuning draws in each chain. [default: 400]"),
     "samples": _whole(1, "NUTS draws in each chain. [default: 1000]"),
-    "target_accept": {"type": float, "help": "Hazard: NUTS acceptance rate. [default: 0.85]"},
+    "target_accept": {
+        "type": float,
+        "help": "Hazard: the acceptance rate that NUTS aims at. [default: 0.85]",
+    },
 }
 
 

@@ -105,8 +105,12 @@ def test_the_total_of_groups_that_share_their_shocks_is_as_wide_as_the_whole():
 
     shocked = {"ascertainment": "0 + (1 | date)", "report_hazard": "(1 | date)"}
     expected = spread(whole, paper_hazard(growth="0", family="poisson", **shocked))
-    assert spread(parts, Hazard()) == pytest.approx(expected, rel=0.35)
-    assert spread(parts, paper_hazard()) < spread(parts, Hazard())
+    # The default's terms without its allowance for reporting faults, which these data lack.
+    usual = specify(Hazard(), parts)
+    terms = paper_hazard(family="nb1.5", priors=usual.priors, **usual.formulas)
+    shared = spread(parts, terms)
+    assert shared == pytest.approx(expected, rel=0.35)
+    assert spread(parts, paper_hazard()) < shared < spread(parts, Hazard())
 
 
 @pytest.mark.parametrize("part", ["growth", "ascertainment", "report_hazard"])
@@ -122,6 +126,23 @@ def test_a_forecast_moves_no_knots(part, term):
     plain, longer = columns(0), columns(14)
     for name, values in plain.items():
         np.testing.assert_allclose(longer[name][: len(values)], values, atol=1e-12)
+
+
+def test_a_forecast_does_not_move_todays_nowcast(rng):
+    rates = 0.15 * np.sin(np.arange(34) / 5)
+    triangle = Truth(6, np.full((1, 1), 4.0), rates[None], phi=50).simulate(rng)[0]
+
+    def today(forecast):
+        model = Hazard(growth="bs(day, df=5)", forecast=forecast)
+        return np.quantile(nowcast(triangle, model, 2000, seed=1).draws[0, 34], [0.25, 0.5, 0.75])
+
+    np.testing.assert_allclose(today(14), today(0), rtol=0.04)
+
+
+@pytest.mark.parametrize(("defaults", "dates"), [("auto", 64), ("paper", 100)])
+def test_the_window_of_daily_data_with_long_delays(defaults, dates):
+    triangle = triangle_of(np.ones((1, 120, 51), int))
+    assert Hazard(defaults=defaults)._problem(triangle).past_dates == dates
 
 
 def test_a_spline_keeps_its_last_value_in_a_forecast():

@@ -2,7 +2,10 @@
 
 import _thread
 import pickle
+import re
 import sys
+from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -10,6 +13,7 @@ import pytest
 from hazard_equations import triangle_of
 from hazard_scenarios import fitted, paper_hazard
 
+import belated
 from belated import BelatedWarning, ChainLadder, Ensemble, nowcast, read
 
 nutpie = pytest.importorskip("nutpie")
@@ -42,6 +46,21 @@ def test_laplace_agrees_with_nuts_on_german_hospitalisations(shared):
         nowcast(triangle, paper_hazard(**model | each), 1000, seed=1) for each in ({}, SHORT)
     )
     assert_agree(*(result.summary() for result in results))
+
+
+@pytest.mark.filterwarnings("ignore::belated.BelatedWarning")
+@pytest.mark.parametrize("example", range(2))
+def test_the_manuals_examples_sample_cleanly(example, shared, monkeypatch):
+    page = (Path(__file__).parents[3] / "docs" / "hazard.md").read_text(encoding="utf-8")
+    code = re.findall(r"^```python\n(.*?)^```$", page, re.MULTILINE | re.DOTALL)[example]
+    short = partial(belated.Hazard, method="nuts", chains=2, warmup=250, samples=500)
+    monkeypatch.setattr(belated, "Hazard", short)
+    names = {}
+    exec(code.replace("../shared", shared.as_posix()), names)
+    diagnostics = names["result"].fit.diagnostics
+    assert diagnostics["divergences"] == 0
+    # With a quarter of the usual draws, R-hat is noisier than its usual limit of 1.01 allows.
+    assert diagnostics["r_hat"] < 1.02
 
 
 def test_the_chains_come_back_as_arviz_data_and_poor_mixing_is_reported():

@@ -18,11 +18,6 @@ def matern(gaps, length):
     return (1 + scaled) * np.exp(-scaled)
 
 
-@pytest.fixture
-def rng():
-    return np.random.default_rng(1)
-
-
 @pytest.mark.parametrize(
     ("term", "length", "correlations"),
     [("ar", 3, np.exp(-GAPS / 3)), ("gp", 20, matern(GAPS, 20))],

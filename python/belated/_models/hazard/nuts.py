@@ -178,6 +178,6 @@ def _mixing_warnings(diagnostics: dict[str, float]) -> Iterator[Notice]:
         yield Notice(
             "nuts-not-mixed",
             f"The NUTS chains have not mixed well: R-hat is up to {diagnostics['r_hat']:.3f} and "
-            f"ESS down to {least:.0f}, against limits of {_LARGEST_R_HAT} and {_LEAST_ESS}. Raise "
-            "samples.",
+            f"ESS down to {least:.0f}. R-hat should be at most {_LARGEST_R_HAT}, and the effective "
+            f"sample size (ESS) at least {_LEAST_ESS}. Raise the option samples.",
         )

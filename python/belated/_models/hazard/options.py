@@ -27,15 +27,15 @@ class HazardOptions:
     Or in days, `{"mean": 5, "sd": 2}`. If it is uncertain, add the standard errors "mean_se" and
     "sd_se", or give several equally likely rows of probabilities."""
     latent_delay: Lags | None = None
-    """Likewise from a lag of 0, from infection to the reference date. They need not sum to 1."""
+    """Probabilities of the lag from infection to reference date, from 0. They need not sum to 1."""
     ascertainment: str | None = AUTO
     """The log of a factor on the expected counts."""
     distribution: Literal["lognormal", "gamma", "exponential", "loglogistic"] | None = "lognormal"
     """The parametric part of the delay."""
     delay_location: str = AUTO
-    """The log of its median (lognormal, loglogistic) or mean (gamma, exponential)."""
+    """The log of the delay's median (lognormal, loglogistic) or mean (gamma, exponential)."""
     delay_scale: str = AUTO
-    """The log of its spread."""
+    """The log of the delay's spread."""
     reference_hazard: str | None = AUTO
     """A part of the logit hazard, by reference date and delay."""
     report_hazard: str | None = AUTO
@@ -45,7 +45,7 @@ class HazardOptions:
     missing: str | None = None
     """The logit of the share of cases that have no reference date."""
     include_missing: bool = False
-    """Whether the nowcast counts those cases too."""
+    """Whether the nowcast also counts the cases that have no reference date."""
     covariates: pd.DataFrame | Sequence[pd.DataFrame] | None = None
     """More variables for the formulas, joined by their columns for date, groups or delay."""
     priors: Mapping[str, tuple[float, float]] | None = None
@@ -66,7 +66,8 @@ class HazardOptions:
     date."""
     defaults: Literal["auto", "paper"] = "auto"
     """What a formula that is left at "auto" becomes: one that suits the data's step and groups, or
-    the paper's, with no weekdays and a delay that never changes."""
+    the paper's, with no weekdays and a delay that never changes. Only "auto" allows for withdrawals
+    and other reporting faults in the draws."""
 
     def __post_init__(self) -> None:
         check_choice("distribution", self.distribution, _DISTRIBUTIONS)
