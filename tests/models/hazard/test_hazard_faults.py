@@ -48,6 +48,16 @@ def test_the_total_of_steady_groups_allows_for_a_change_that_hits_them_all(rng):
     assert 1.2 < upper < 1.8
 
 
+def test_a_young_series_is_allowed_a_larger_change(rng):
+    counts = rng.poisson([5000, 5000, 0, 0, 0, 0, 0], (1, 7, 7))
+    known = Hazard(priors={"delay_scale.Intercept": (0.3, 0.01)}, reference_hazard=None)
+    young, older = (
+        np.quantile(weekly(each, known)[0, -1] - each[0, -1, 0], [0.25, 0.75])
+        for each in (counts[:, 1:], counts)
+    )
+    assert np.log(young[1] / young[0]) > 1.5 * np.log(older[1] / older[0])
+
+
 @pytest.mark.parametrize("silent_from", [0, 20], ids=["joins late", "long outage"])
 def test_a_long_silence_that_ends_in_a_backlog_is_not_fitted_as_zeros(silent_from, rng):
     counts = rng.poisson(60 * 0.4 ** np.arange(21), (2, 60, 21))

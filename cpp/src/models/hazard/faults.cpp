@@ -9,7 +9,8 @@ namespace belated::hazard {
 namespace {
 
 // The log of the factor on all reports to come is Student's t with 2 degrees of freedom.
-constexpr double pace_scale = 0.1;
+// Reporting changes most while it starts up, and no complete date can then show its pace.
+constexpr double pace_scale = 0.1, young_pace_scale = 0.25;
 constexpr double largest_pace_factor = 3;
 // The chance of a batch, and its mean size as a share of a date's count.
 constexpr double batch_chance = 0.05;
@@ -52,11 +53,11 @@ double share_lost(const Table<double>& growth, Index horizon, Index age) {
 
 }  // namespace
 
-Disruption::Disruption(Random& random) {
+Disruption::Disruption(Random& random, bool young) {
   const double uniform = random.uniform();
   const double student = (2 * uniform - 1) / std::sqrt(2 * uniform * (1 - uniform));
-  factor_ =
-      std::clamp(std::exp(pace_scale * student), 1 / largest_pace_factor, largest_pace_factor);
+  factor_ = std::clamp(std::exp((young ? young_pace_scale : pace_scale) * student),
+                       1 / largest_pace_factor, largest_pace_factor);
   batch_ = batch_share * std::max(std::log(batch_chance / random.uniform()), 0.0);
 }
 

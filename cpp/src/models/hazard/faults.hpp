@@ -11,7 +11,8 @@ namespace belated::hazard {
 class Disruption {
  public:
   Disruption() = default;
-  explicit Disruption(Random& random);
+  // A series is `young` until its reports have spanned all delays.
+  Disruption(Random& random, bool young);
 
   // The mean of a date's reports to come, from the fit's mean and the count so far.
   double to_come(double expected, double reported) const;

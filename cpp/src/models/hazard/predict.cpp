@@ -128,6 +128,16 @@ Vector limits_by_row(const Problem& p) {
   return limits;
 }
 
+// Whether there are reports, and all of them came in the last max_delay steps.
+bool is_young(const Problem& p) {
+  for (Index row = 0; row < p.rows(); ++row) {
+    const Index earlier = p.past_dates - p.max_delay() - row % p.dates();
+    if (p.counts.row(row).head(std::clamp<Index>(earlier, 0, p.max_delay() + 1)).any())
+      return false;
+  }
+  return p.counts.any();
+}
+
 // Tabulates value(distribution, count, mean) for each draw and observation.
 template <typename Value>
 Table<double> by_observation(const Problem& p, const DrawsView& states,
@@ -203,6 +213,7 @@ Outstanding draw_outstanding(const Problem& problem, const DrawsView& states,
   std::vector<float> factors((pending / kernels::float_lanes + 1) * kernels::float_lanes);
   const Vector reported = problem.counts.rowwise().sum(), limits = limits_by_row(problem);
   Vector held(problem.groups), held_in_all = Vector::Zero(problem.groups);
+  const bool young = is_young(problem);
   const Index first_open = std::max<Index>(problem.past_dates - problem.max_delay(), 0);
   Reporting reporting(problem, include_missing ? 0 : first_open);
   Table<double> result = Table<double>::Zero(states.rows(), problem.rows());
@@ -211,7 +222,7 @@ Outstanding draw_outstanding(const Problem& problem, const DrawsView& states,
     const CountDistribution distribution(problem, hyperparameters.row(draw));
     reporting.update(states.row(draw));
     if (!distribution.shape_varies()) gamma_factors(distribution, blocks, factors);
-    const Disruption disruption = disrupted ? Disruption(random) : Disruption();
+    const Disruption disruption = disrupted ? Disruption(random, young) : Disruption();
     held.setZero();
     auto factor = factors.begin();
     for (Index row = 0; row < problem.rows(); ++row) {
