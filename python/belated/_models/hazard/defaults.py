@@ -90,7 +90,7 @@ def _delay_location(setting: Setting) -> Terms:
     if setting.grouped:
         terms["(1 | group)"] = (0, 0.5)
     if setting.daily:
-        terms |= {_GROUPS_WALK: (0, 0.2), _WEEKDAY: (0, 0.3)}
+        terms[_GROUPS_WALK] = (0, 0.2)
     return terms
 
 
@@ -99,10 +99,18 @@ def _reference_hazard(setting: Setting) -> Terms:
     if setting.max_delay == 0:
         return terms
     terms |= {"(1 | group:delay_band)": (0, 1), _REPORT_SHOCK: (0, 0.5)}
+    # In delay_location this would need seven times as many distributions, for little gain.
+    if setting.daily:
+        terms[_WEEKDAY] = (0, 0.3)
     # With longer steps most cases come within one or two, and the median says too little to drift.
     if not (setting.daily and setting.parametric):
         terms[_GROUPS_WALK] = (0, 0.2)
     return terms
+
+
+def usual_window(step: Step, max_delay: int) -> int | None:
+    """None leaves it to the core, whose twice max_delay reaches back to outdated daily delays."""
+    return max(56, max_delay + 14) if step == "day" else None
 
 
 def formula_of(terms: Terms) -> str | None:
