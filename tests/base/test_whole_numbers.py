@@ -66,6 +66,7 @@ CALLS = {
     "Additive": (fitted(belated.Additive), {"window": 20, "forecast": 2}),
     "ChainLadder": (fitted(belated.ChainLadder), {"forecast": 2}),
     "Ensemble": (fitted(belated.Ensemble), {"forecast": 2}),
+    "Hazard": (fitted(belated.Hazard), {"window": 20, "forecast": 2, "chains": 2, "warmup": 30}),
     "PSpline": (
         fitted(belated.PSpline),
         {"order": 1, "window": 20, "order_delay": 1, "max_iterations": 90},

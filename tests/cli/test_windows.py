@@ -68,6 +68,16 @@ def test_results_print_under_any_code_page(monkeypatch):
     assert printed.getvalue().count(rb"\u6771\u4eac") == 6
 
 
+def test_triangles_and_season_outcomes_print_under_any_code_page(monkeypatch):
+    cases = CASES.rename(columns={"group": "東京"})
+    triangle = triangle_of(cases, by="東京")
+    peak = belated.season(belated.nowcast(triangle, QUICK, draws=20), draws=20).peak_time()
+    for each in (triangle, peak):
+        printed = redirected(monkeypatch, "cp437")
+        print(each)
+        assert rb"\u6771\u4eac" in printed.getvalue()
+
+
 def split_by_group(*paths):
     for name, path in zip(NAMES, map(Path, paths), strict=True):
         path.parent.mkdir(exist_ok=True)

@@ -49,7 +49,7 @@ void warn_of_releases(const Triangle& triangle, const std::vector<Release>& rele
   if (!dates.empty()) {
     warnings.add("missed-release", "The report of ", dates,
                  " is missing or nearly empty, which is unusual for these data. The nowcast "
-                 "assumes that its cases are still to come.");
+                 "takes this for a reporting outage, so its cases are still to come.");
   }
   dates = dates_of(triangle, releases, Release::missed, recent - 1, silent);
   if (!dates.empty()) {

@@ -1,1 +1,1 @@
-"""What every floor may use: errors, notices, argument checks, limits, text, files and threads."""
+"""What every layer may use: errors, notices, argument checks, limits, text, files and threads."""

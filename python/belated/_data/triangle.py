@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .._base.notices import Notice
-from .._base.text import counted
+from .._base.text import Printed, counted
 from .cells import Cell as Cell
 from .cells import by_report_step, cell_states
 from .date_text import as_dates, check_date, last_days
@@ -25,7 +25,7 @@ from .verdicts import Verdict, always
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Triangle:
+class Triangle(Printed):
     """New reports by group, reference date and delay. Make one with `belated.read`."""
 
     counts: NDArray[Any]

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from .._base.notices import about
 from .._base.quantiles import limits
-from .._base.text import percent
+from .._base.text import Printed, percent
 from .._data.groups import group_keys, with_groups
 from .clock import Clock, Floats
 
@@ -18,7 +18,7 @@ _GROUPS_SHOWN = 6
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Estimate:
+class Estimate(Printed):
     """One outcome of a season. With groups, each figure is a pandas Series by group."""
 
     name: str

@@ -90,11 +90,7 @@ std::vector<Outcome> Hazard::nowcast_groups(const std::vector<Group>& groups,
     result.fit = fit;
     for (const auto& [code, text] : warnings)
       Warnings(result, Warnings::all_groups).add(code, text);
-    if (held[g] > 0.5) {
-      Warnings(result).add("held-to-limit",
-                           "The fit expects far more cases at one date and delay than any has had. "
-                           "It was held to a limit; treat this nowcast with care.");
-    }
+    if (held[g] > 0.5) warn_of_limit(Warnings(result));
     warn_if_implausible(triangle, result);
     outcomes.emplace_back(std::move(result));
   }

@@ -6,7 +6,7 @@ from typing import Literal
 
 import pandas as pd
 
-from ..._base.arguments import check_choice, check_level, check_whole
+from ..._base.arguments import check_choice, check_level, keep_whole
 from ..base import check_window
 from ..covariates import CovariateOptions, Holidays
 from .defaults import AUTO, PAPER
@@ -75,12 +75,12 @@ class HazardOptions:
         check_choice("defaults", self.defaults, ("auto", "paper"))
         check_choice("method", self.method, ("laplace", "nuts"))
         check_choice("include_missing", self.include_missing, (False, True))
-        check_whole("forecast", self.forecast, 0, 1000)
-        check_whole("chains", self.chains, 1, 1000)
-        check_whole("warmup", self.warmup, 20)
-        check_whole("samples", self.samples, 10)
+        keep_whole(self, "forecast", 0, 1000)
+        keep_whole(self, "chains", 1, 1000)
+        keep_whole(self, "warmup", 20)
+        keep_whole(self, "samples", 10)
         check_level(self.target_accept, "target_accept")
-        check_window(self.window)
+        object.__setattr__(self, "window", check_window(self.window))
         self._check_formulas()
         # Copies, so that the model stays as it was made.
         for name in ("generation_time", "latent_delay"):

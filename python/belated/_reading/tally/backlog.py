@@ -30,7 +30,8 @@ class Backlog:
     def cases(self, records: Records, pairs: Pairs, timeline: Timeline) -> Counts:
         """By pair."""
         rows = self._rows(records, pairs, timeline, 0)
-        return np.bincount(pairs.of_row[rows], records.cases(rows), len(pairs.cases)).astype(int)
+        cases = np.bincount(pairs.of_row[rows], records.cases(rows), len(pairs.cases))
+        return cases.astype(np.int64)
 
     def verdict(
         self, records: Records, pairs: Pairs, timeline: Timeline, max_delay: int
