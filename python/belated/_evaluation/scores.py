@@ -12,6 +12,11 @@ WIS_LEVELS = (0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975)
 COVERED = (50, 90, 95)
 
 
+def _weighted_sum(values: Floats, weights: Floats) -> Floats:
+    """A matrix product would round each target's score by its place among the others."""
+    return np.asarray((values * weights).sum(axis=-1))
+
+
 def interval_score_parts(quantiles: Floats, observed: Floats) -> dict[str, Floats]:
     """The weighted interval score's three parts (Bracher, Ray, Gneiting and Reich 2021)."""
     middle = len(WIS_LEVELS) // 2
@@ -19,9 +24,9 @@ def interval_score_parts(quantiles: Floats, observed: Floats) -> dict[str, Float
     # The median is an interval of no width, and counts half.
     weights = np.append(np.ones(middle), 0.5) / (middle + 0.5)
     return {
-        "dispersion": (upper - lower) @ (weights * WIS_LEVELS[: middle + 1]),
-        "overprediction": np.maximum(lower - observed[..., None], 0) @ weights,
-        "underprediction": np.maximum(observed[..., None] - upper, 0) @ weights,
+        "dispersion": _weighted_sum(upper - lower, weights * WIS_LEVELS[: middle + 1]),
+        "overprediction": _weighted_sum(np.maximum(lower - observed[..., None], 0), weights),
+        "underprediction": _weighted_sum(np.maximum(observed[..., None] - upper, 0), weights),
     }
 
 
@@ -30,7 +35,7 @@ def crps(draws: Floats, observed: Floats) -> Floats:
     count = draws.shape[-1]
     errors = np.sort(draws, axis=-1) - observed[..., None]
     ranks = (2 * np.arange(count) + 1 - count) / count**2
-    return np.asarray(np.abs(errors).mean(axis=-1) - errors @ ranks)
+    return np.asarray(np.abs(errors).mean(axis=-1) - _weighted_sum(errors, ranks))
 
 
 def score_draws(draws: Floats, observed: Floats) -> dict[str, Floats]:
