@@ -130,6 +130,20 @@ def test_a_group_fitted_apart_keeps_its_draws_whichever_others_are_present(name)
     np.testing.assert_array_equal(copy.draws, together.draws)
 
 
+@pytest.mark.parametrize("name", ["ChainLadder", "Ensemble"])
+@pytest.mark.parametrize("factor", [0.25, 1, 3])
+def test_a_sudden_change_may_be_one_of_cases_or_of_reporting(name, factor):
+    shares = np.array([0.2, 0.3, 0.2, 0.15, 0.1, 0.05])
+    counts = np.random.default_rng(1).poisson(1000 * shares, (70, 6))
+    counts[-1, 0] = 200 * factor
+    result = run(as_triangle(counts), getattr(belated, name)(), draws=2000)
+    lower, upper = np.quantile(result.draws[0, -1], [0.005, 0.995])
+    assert lower < 1000 * min(factor, 1)
+    assert upper > 1000 * max(factor, 1)
+    assert ("sudden-change" in set(result.notices["code"])) == (factor != 1)
+    assert (upper - lower < 500) == (factor == 1)
+
+
 @pytest.mark.parametrize("name", ["Additive", "ChainLadder", "Ensemble", "Hazard"])
 @pytest.mark.parametrize("days_since", [0, 3])
 def test_an_outage_is_not_taken_for_a_fall_in_cases(name, days_since):

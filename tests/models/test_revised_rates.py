@@ -166,8 +166,8 @@ def test_the_report_takes_no_absent_value_for_zero_or_for_a_small_one(tmp_path):
 
 def test_a_warning_quotes_the_values_and_not_the_counts_that_stand_for_them():
     table = snapshots().query("area == 'a'")
-    table.loc[table["as_of"] == table["date"], "percent"] /= 10
-    table.loc[table.index[-1], "percent"] = 2
+    table.loc[table["as_of"] - table["date"] < pd.Timedelta(weeks=3), "percent"] /= 10
+    table.loc[table["date"] >= WEEKS[-3], "percent"] *= 10
     result = run(table)
     (message,) = result.notices.query("code == 'far-above-reports'")["message"]
     assert f"for any date ({table['percent'].max():.2f})" in message

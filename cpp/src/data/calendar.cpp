@@ -29,6 +29,11 @@ std::string report_date_text(const Triangle& triangle, Index age) {
                   day + 1);
 }
 
+std::string horizon_text(Index horizon) {
+  if (horizon == 0) return "the latest date";
+  return sentence("the date ", horizon, horizon == 1 ? " step" : " steps", " before the latest");
+}
+
 bool near_year_end(const Triangle& triangle, Index row, double days) {
   constexpr double year = 365.2425, december_29 = 362;
   return triangle.report_days().size() > 0 &&

@@ -79,6 +79,10 @@ struct LadderConstants {
   double largest_ratio_error = 0.5;
   double surprise_scale = 0.3;  // Off at 0.
   double small_share = 0.1;     // Off at 0.
+  // A date's count conflicts with the dates before it beyond this squared standardised error.
+  double conflict_square = 4;  // Fixed. Off at 1000000.
+  // A warning names a conflict whose deviation is this share of the count, and `many_reports`.
+  double notable_conflict = 0.3;  // Fixed.
   // The part of a date's shortfall that is still to come.
   double catch_up = 0.25;  // Off at 0.
 

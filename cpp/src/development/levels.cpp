@@ -57,7 +57,7 @@ class LevelFilter {
   Level update(const Partial& date, double weekday_factor) {
     step_forward();
     const double usual = level_ * weekday_factor, prior = variance_ + volatility_ * shock_;
-    if (date.share <= 0) return {usual, prior, usual, 0};
+    if (date.share <= 0) return {usual, prior, usual, 0, 0};
 
     // A gamma prior meets a Poisson count, which an uncertain share makes worth fewer cases.
     // That uncertainty scales with a size halfway between the expected count and the actual one.
@@ -70,10 +70,24 @@ class LevelFilter {
     learn(ratio, prior, trust);
     adapt(date.count, expected, worth, prior, trust);
     const double count = usual * ratio;
-    return {count, posterior, usual, (1 - worth) * (count * date.share - date.count)};
+    const double conflict = conflict_variance(date, usual, prior, count);
+    return {count, posterior + conflict, usual, (1 - worth) * (count * date.share - date.count),
+            conflict};
   }
 
  private:
+  // If a date's own count and the dates before it conflict, either cases or reporting have changed
+  // abruptly. The truth then lies near one of the two, and not at the estimate between them. This
+  // is the relative variance of such a choice, as far as the conflict is beyond chance.
+  double conflict_variance(const Partial& date, double usual, double prior, double estimate) const {
+    const double expected = usual * date.share, size = (date.count + expected) / 2;
+    const double square =
+        std::pow(date.count - expected, 2) / (size * (1 + (date.variance + prior) * expected));
+    if (square <= constants_.conflict_square) return 0;
+    const double doubt = 1 - constants_.conflict_square / square;
+    return doubt * doubt * (date.count / date.share / estimate - 1) * (1 - usual / estimate);
+  }
+
   void step_forward() {
     constexpr double largest_variance = 4;
     trend_ *= damping_;

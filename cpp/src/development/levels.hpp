@@ -19,6 +19,7 @@ struct Level {
   double variance;   // Relative to it.
   double usual;      // What the dates before it foretold.
   double shortfall;  // The cases by which its reports seem to be behind, rather than few.
+  double conflict;   // The part of `variance` that comes from a count far from `usual`.
 };
 
 // A date's count, divided by its share, estimates its final count well if that share is large and

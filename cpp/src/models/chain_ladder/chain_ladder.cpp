@@ -1,8 +1,10 @@
 #include "belated/chain_ladder.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
+#include "data/calendar.hpp"
 #include "data/plausibility.hpp"
 #include "data/window.hpp"
 #include "development/releases.hpp"
@@ -29,6 +31,22 @@ Table<double> expected_reports(const Triangle& triangle, const Projection& proje
     }
   }
   return reports;
+}
+
+void warn_of_conflict(const Projection& projection, const LadderConstants& constants,
+                      Warnings warnings) {
+  for (Index horizon = 0; horizon < projection.horizons(); ++horizon) {
+    const Projection::Date& date = projection.at(horizon);
+    const double doubtful = std::sqrt(date.level.conflict) * projection.to_come(date).additions;
+    if (doubtful < std::max(constants.notable_conflict * date.level.count, constants.many_reports))
+      continue;
+    warnings.add("sudden-change", "The reports so far for ", horizon_text(horizon), " are far ",
+                 date.level.count > date.level.usual ? "above" : "below",
+                 " what the earlier dates predict. Either the disease or its reporting has "
+                 "changed suddenly. The interval is widened for that, but the median may be far "
+                 "off.");
+    return;
+  }
 }
 
 // Each row of `draws` holds its date's reported count to begin with.
@@ -87,6 +105,7 @@ Nowcast ChainLadder::nowcast(const Triangle& triangle, const Sampling& sampling)
     development.advance();
   }
   warn_of_releases(triangle, development.releases(), Warnings(result));
+  warn_of_conflict(development.projection(), constants, Warnings(result));
 
   const Index horizons = development.projection().horizons();
   auto fit = std::make_shared<ChainLadderFit>();

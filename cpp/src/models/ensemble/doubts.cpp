@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <iomanip>
 
+#include "data/calendar.hpp"
 #include "models/ensemble/constants.hpp"
 #include "models/ensemble/interval.hpp"
 #include "support/warnings.hpp"
@@ -52,15 +53,12 @@ void warn_if_members_disagree(const std::vector<std::string>& names,
     const bool apart = high->median > low->upper || low->median < high->lower;
     if (!apart || high->median < constants.wide_ratio * low->median + constants.wide_margin)
       continue;
-    const Index horizon = triangle.dates() - 1 - date;
-    Warnings(result).add(
-        "members-disagree", "The models disagree widely about ",
-        horizon == 0 ? "the latest date"
-                     : sentence("the date ", horizon, horizon == 1 ? " step" : " steps",
-                                " before the latest"),
-        ": ", names[low - intervals.begin()], " expects ", std::fixed, std::setprecision(0),
-        low->median, " cases and ", names[high - intervals.begin()], " ", high->median,
-        ". Reporting may have changed; treat this nowcast with care.");
+    Warnings(result).add("members-disagree", "The models disagree widely about ",
+                         horizon_text(triangle.dates() - 1 - date), ": ",
+                         names[low - intervals.begin()], " expects ", std::fixed,
+                         std::setprecision(0), low->median, " cases and ",
+                         names[high - intervals.begin()], " ", high->median,
+                         ". Reporting may have changed; treat this nowcast with care.");
     return;
   }
 }
