@@ -1,9 +1,10 @@
-"""The default on simulated faults: many small groups, a batch, and long delays.
+"""The default on simulated faults: many small groups, a batch, a change of pace, long delays.
 
-python bench/trust.py [groups] [batch] [delays]
+python bench/trust.py [groups] [batch] [pace] [delays]
 """
 
 import sys
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -73,6 +74,26 @@ def batch(repeats=30):
         )
 
 
+def pace(repeats=30):
+    """In the last few releases, each waiting case is `factor` times as likely to be reported."""
+    waiting = shares(21, 4)[::-1].cumsum()[::-1]
+    report = np.add.outer(np.arange(100), np.arange(22))
+    print("cases a day, releases, factor: 7-day sum / truth, 95% coverage, warned, silent misses")
+    for level, releases, factor in product((300, 30), (1, 3), (0.3, 0.6, 1, 1.6)):
+        hazards = shares(21, 4) / waiting * np.where(report >= 100 - releases, factor, 1)
+        hazards[:, -1] = 1
+        reported = 1 - np.cumprod(1 - hazards.clip(max=1), axis=1)
+        rows = []
+        for seed in range(repeats):
+            counts = np.random.default_rng(seed).poisson(level * np.diff(reported, prepend=0))
+            result, truth = nowcast(triangle_of(counts), None), counts[-7:].sum()
+            low, median, high = np.quantile(result.draws[0, -7:].sum(axis=0), [0.025, 0.5, 0.975])
+            covered, warned = low <= truth <= high, len(result.notices) > 0
+            rows.append([median / truth, covered, warned, not covered and not warned])
+        figures = "{:.2f}, {:.0%}, {:.0%}, {:.0%}".format(*np.mean(rows, axis=0))
+        print(f"{level}, {releases}, {factor}: {figures}")
+
+
 def delays():
     """Each on 2.2 times as many dates as max_delay."""
 
@@ -88,6 +109,6 @@ def delays():
 
 
 if __name__ == "__main__":
-    for part in (delays, batch, groups):
+    for part in (delays, batch, pace, groups):
         if part.__name__ in sys.argv or len(sys.argv) == 1:
             part()

@@ -37,6 +37,7 @@ SOURCES = [
     "data/triangle.cpp",
     "development/development.cpp",
     "development/levels.cpp",
+    "development/pace_change.cpp",
     "development/ratios.cpp",
     "models/chain_ladder/outlook.cpp",
     "models/chain_ladder/past_errors.cpp",

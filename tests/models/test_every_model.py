@@ -144,6 +144,33 @@ def test_a_sudden_change_may_be_one_of_cases_or_of_reporting(name, factor):
     assert (upper - lower < 500) == (factor == 1)
 
 
+def counts_after_a_change(*, pace=1.0, cases=1.0):
+    """From two days ago, each waiting case is `pace` times as likely to be reported."""
+    report = np.add.outer(np.arange(70), np.arange(13))
+    hazards = np.where(report >= 68, 0.25 * pace, 0.25)
+    hazards[:, -1] = 1
+    shares = np.diff(1 - np.cumprod(1 - hazards, axis=1), prepend=0)
+    return np.random.default_rng(1).poisson(np.where(report[:, :1] >= 68, cases, 1) * 500 * shares)
+
+
+@pytest.mark.parametrize("name", ["Additive", "ChainLadder", "Ensemble", "Hazard"])
+@pytest.mark.parametrize(("pace", "word"), [(0.5, "too low"), (1.8, "too high")])
+def test_a_change_in_the_pace_of_reporting_is_named(name, pace, word):
+    counts = counts_after_a_change(pace=pace)
+    result = run(as_triangle(counts), getattr(belated, name)(), draws=2000)
+    (message,) = result.notices.query("code == 'reporting-changed'")["message"]
+    assert word in message
+    if name in ("ChainLadder", "Ensemble"):
+        lower, upper = np.quantile(result.draws[0, -1], [0.025, 0.975])
+        assert lower < counts[-1].sum() < upper
+
+
+@pytest.mark.parametrize("cases", [0.5, 1, 1.8])
+def test_a_change_in_cases_is_not_taken_for_one_in_reporting(cases):
+    result = run(as_triangle(counts_after_a_change(cases=cases)), belated.ChainLadder())
+    assert "reporting-changed" not in set(result.notices["code"])
+
+
 @pytest.mark.parametrize("name", ["Additive", "ChainLadder", "Ensemble", "Hazard"])
 @pytest.mark.parametrize("days_since", [0, 3])
 def test_an_outage_is_not_taken_for_a_fall_in_cases(name, days_since):

@@ -36,6 +36,17 @@ struct LadderConstants {
   // count.
   double cell_limit = 4.4;   // Off at 1000.
   double cell_slack = 0.04;  // Off at 0.
+  // The pace may have changed if the late reports of up to so many steps are this many deviations
+  // from the expected ones. One deviation more, and a tail allows for all of the change, which it
+  // reaches this far beyond its start.
+  ByStep longest_change = {7, 1};  // Fixed.
+  double change_deviations = 2;    // Fixed. Off at 1000.
+  double change_reach = 0.6;       // Fixed.
+  // The usual pace is known once the surprise rests on this many well-filled releases.
+  double settled_surprises = 5;  // Fixed.
+  // A warning names such a change if it is one of `many_reports`, and would move the latest count
+  // by this share.
+  double notable_change = 0.2;  // Fixed.
 
   // The lasting ratios. Until it has been seen, a delay's ratio is that of a distribution which
   // thins out at this rate over the length of max_delay.

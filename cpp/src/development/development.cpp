@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace belated {
 namespace {
@@ -18,8 +19,8 @@ Development::Development(const Triangle& triangle, const ChainLadderOptions& opt
       constants_(constants),
       weekdays_(options.weekdays && triangle.step() == Step::day ? week : 1),
       ratios_(triangle.max_delay(), triangle.step(), weekdays_, options, constants),
-      progress_(triangle.dates() + options.forecast + 1) {
-  projection_.ahead = std::max<Index>(options.forecast, 1);
+      progress_(triangle.dates() + options.forecast + 1),
+      pace_watch_(triangle, constants) {
   project(-1);
 }
 
@@ -51,12 +52,20 @@ void Development::advance() {
       std::sqrt(surprise() + constants_.poisson_slack / (reports.expected_late + 1));
   const double weight =
       is_batch(release) ? 0 : 1 / std::max(error / (constants_.date_limit * usual), 1.0);
+  const double variance = seen_surprise();
+  // Until a week's worth of reports has come, a change may only be a weekday not yet learnt.
+  const bool settled = !starting_up() && surprise_weight_ >= constants_.settled_surprises;
   if (!silent(report)) note_surprise(reports);
   if (release == Release::missed) unrest_ = std::max(unrest_, 0.0) + 1;
   if (is_batch(release)) ratios_.forget_pace();
   ratios_.age();
   for (Index delay = 0; delay <= std::min(triangle_.max_delay(), report); ++delay) {
     take_in(report, delay, weight);
+  }
+  if (settled && (release == Release::ordinary || release == Release::closed)) {
+    pace_watch_.keep(std::move(projection_), variance);
+  } else {
+    pace_watch_.restart();
   }
   project(report);
 }
@@ -75,11 +84,8 @@ Development::Totals Development::totals(Index report) const {
     if (date.progress.heard < 0) continue;
     sums.late += std::max(count, 0.0);
     sums.withdrawn += std::max(-count, 0.0);
-    const double foreseen =
-        date.level.count * projection_.curves.share(date.weekday, date.progress.heard);
-    const double known = std::max(date.progress.count + date.progress.masked_count, 0.0);
     sums.expected_late +=
-        expected.additions * (known + constants_.own_cases) / (foreseen + constants_.own_cases);
+        projection_.late_additions(date, date.progress.heard, delay, constants_.own_cases);
   }
   return sums;
 }
@@ -118,6 +124,13 @@ Release Development::judge(const Totals& reports, bool large, Index report) cons
 // variance on the log scale, beyond Poisson noise.
 double Development::surprise() const {
   return (std::max(surprises_, 0.0) + constants_.untested_surprise) / (surprise_weight_ + 1);
+}
+
+// The same with a prior that fades sooner, so that a change stands out after some steady weeks.
+double Development::seen_surprise() const {
+  const double prior =
+      constants_.calm_prior + constants_.untested_surprise / (surprise_weight_ + 1);
+  return (std::max(surprises_, 0.0) + prior) / (surprise_weight_ + 1);
 }
 
 double Development::caution() const {
@@ -195,9 +208,7 @@ Partial Development::partial(Index date, const Curves& curves) const {
 void Development::project(Index now) {
   // A date that is behind or ahead still gets between these multiples of its usual additions.
   constexpr double slowest = 0.2, fastest = 5;
-  projection_.now = now;
-  projection_.history = history_;
-  projection_.curves = ratios_.curves();
+  projection_ = {now, history_, ratios_.curves(), std::max<Index>(options_.forecast, 1), {}};
   const Curves& curves = projection_.curves;
   const Index first = std::max<Index>(0, now - triangle_.max_delay() - run_in);
   std::vector<Partial> partials;
@@ -207,7 +218,7 @@ void Development::project(Index now) {
   const std::vector<Level> levels =
       estimate_levels(partials, triangle_.step(), weekdays_, caution(), constants_);
 
-  projection_.dates.clear();
+  projection_.dates.reserve(projection_.ahead + triangle_.max_delay());
   for (Index date = now + projection_.ahead; date >= 0 && date > now - triangle_.max_delay();
        --date) {
     Projection::Date next{progress_[date], weekday(date), last_delay(date, now),

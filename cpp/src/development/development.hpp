@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "belated/chain_ladder.hpp"
+#include "development/pace_change.hpp"
 #include "development/projection.hpp"
 
 namespace belated {
@@ -50,6 +51,8 @@ class Development {
   double caution() const;
   // By report date, up to now.
   const std::vector<Release>& releases() const { return releases_; }
+  const PaceWatch& pace_watch() const { return pace_watch_; }
+  PaceChange pace_change() const { return pace_watch_.change(projection_); }
 
  private:
   // One report date's reports, and what the projection before it expected.
@@ -68,6 +71,7 @@ class Development {
   bool silent(Index report) const;
   bool starting_up() const;
   double surprise() const;
+  double seen_surprise() const;
   void note_surprise(const Totals& totals);
   void take_in(Index report, Index delay, double weight);
   Index last_delay(Index date, Index now) const;
@@ -84,6 +88,7 @@ class Development {
   std::vector<Progress> progress_;
   std::vector<Release> releases_;
   std::vector<bool> large_;  // By report date: it had as many late reports as a batch.
+  PaceWatch pace_watch_;
   Projection projection_;
   Index history_ = 0;  // Steps since the first report.
   Index silence_ = 0;  // Open report dates since the last report.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <vector>
 
 #include "development/levels.hpp"
@@ -39,6 +40,12 @@ struct Projection {
   Flow flow(const Date& date, Index from, Index to) const {
     const Flow shares = curves.flow(date.weekday, from, std::max(from, to));
     return {date.level.count * date.pace * shares.additions, date.level.count * shares.withdrawals};
+  }
+  // The additions follow the date's own count, once that is well over `own_cases`.
+  double late_additions(const Date& date, Index from, Index to, double own_cases) const {
+    const double foreseen = date.level.count * curves.share(date.weekday, date.progress.heard);
+    const double known = std::max(date.progress.count + date.progress.masked_count, 0.0);
+    return flow(date, from, to).additions * (known + own_cases) / (foreseen + own_cases);
   }
   Flow to_come(const Date& date) const { return flow(date, date.progress.heard, date.last_delay); }
 };

@@ -1,6 +1,8 @@
 #include "development/releases.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <iomanip>
 #include <string>
 
 #include "data/calendar.hpp"
@@ -25,7 +27,7 @@ std::string dates_of(const Triangle& triangle, const std::vector<Release>& relea
 
 }  // namespace
 
-std::vector<Release> screen_releases(const Triangle& triangle, const std::atomic<bool>* cancel) {
+Screening screen_releases(const Triangle& triangle, const std::atomic<bool>* cancel) {
   const LadderConstants constants;
   const ChainLadderOptions usual;
   const Triangle window = triangle.tail(Development::memory(triangle, usual, constants));
@@ -34,7 +36,7 @@ std::vector<Release> screen_releases(const Triangle& triangle, const std::atomic
     stop_if_cancelled(cancel);
     development.advance();
   }
-  return development.releases();
+  return {development.releases(), development.pace_change()};
 }
 
 void warn_of_releases(const Triangle& triangle, const std::vector<Release>& releases,
@@ -63,6 +65,21 @@ void warn_of_releases(const Triangle& triangle, const std::vector<Release>& rele
         "batch", "A batch of late reports came on ", dates,
         ". Its cases are counted, but the nowcast does not expect reporting to stay that fast.");
   }
+}
+
+void warn_of_pace_change(const Triangle& triangle, const PaceChange& change, Warnings warnings) {
+  const LadderConstants constants;
+  if (change.deviations < constants.change_deviations + 1 ||
+      std::abs(change.effect) < constants.notable_change ||
+      std::abs(change.count - change.expected) < constants.many_reports) {
+    return;
+  }
+  const bool slower = change.ratio() < 1;
+  warnings.add("reporting-changed", "From ", report_date_text(triangle, change.releases - 1),
+               " on, the late reports are ", std::fixed, std::setprecision(0),
+               100 * change.count / change.expected,
+               "% of what was expected. If reporting has become ", slower ? "slower" : "faster",
+               ", the median is too ", slower ? "low" : "high", ", and so is the trend.");
 }
 
 Table<Cell> cells_to_learn_from(const Triangle& triangle, const std::vector<Release>& releases) {

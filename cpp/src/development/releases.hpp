@@ -5,15 +5,23 @@
 #include "development/development.hpp"
 #include "support/warnings.hpp"
 
-// Missed releases and batches, for the models that must not learn from them. The last of a list of
-// releases is always that of the triangle's last row.
+// Missed releases, batches and changes of pace, for every model that looks out for them. The last
+// of a list of releases is always that of the triangle's last row.
 namespace belated {
 
-std::vector<Release> screen_releases(const Triangle& triangle, const std::atomic<bool>* cancel);
+struct Screening {
+  std::vector<Release> releases;
+  PaceChange pace_change;
+};
+
+Screening screen_releases(const Triangle& triangle, const std::atomic<bool>* cancel);
 
 // Names the recent ones.
 void warn_of_releases(const Triangle& triangle, const std::vector<Release>& releases,
                       Warnings warnings);
+
+// Names a large and certain one.
+void warn_of_pace_change(const Triangle& triangle, const PaceChange& change, Warnings warnings);
 
 // The triangle's cells, with batches masked. A missed release's cases come with the next one, so
 // both are masked. Until that has come, the missed cells are pending instead.

@@ -232,10 +232,12 @@ Nowcast Additive::run(const Triangle& triangle, const Sampling& sampling,
       counts_to_fit(triangle, window_of(triangle, options_.window), Warnings(result));
   fit->first_date = triangle.dates() - window.dates();
 
-  std::vector<Release> releases = screen_releases(triangle, sampling.cancel);
+  const Screening screening = screen_releases(triangle, sampling.cancel);
+  std::vector<Release> releases = screening.releases;
   // The terms by report date absorb a backlog, and without it a young series has too little to fit.
   std::replace(releases.begin(), releases.end(), Release::backlog, Release::ordinary);
   warn_of_releases(triangle, releases, Warnings(result));
+  warn_of_pace_change(triangle, screening.pace_change, Warnings(result));
   Problem problem(window, fit->first_date, options_, releases);
   problem.fit(*fit, borrowed, sampling.cancel);
   if (!fit->converged) Warnings(result).add("not-converged", not_converged(max_iterations));

@@ -155,26 +155,40 @@ Outlook outlook_of(const Development& development, const PastProjections& past, 
   const Flow tails =
       tails_of(expected, date.level, learnt_slopes(errors, unforeseen, step, constants), doubts,
                caution, step, constants);
-  return {expected, std::min(std::sqrt(variance), constants.largest_spread),
-          tails,    constants.tail_start(step),
-          caution,  std::move(errors)};
+  // This keeps the mean of the usual errors at 0. A conflict is no reason for a lower median.
+  const double centre = -std::min(variance - level_scale * date.level.conflict,
+                                  std::pow(constants.largest_spread, 2)) /
+                        3;
+  return {expected,
+          std::min(std::sqrt(variance), constants.largest_spread),
+          centre,
+          tails,
+          constants.tail_start(step),
+          development.pace_watch().cases_to_add(development.pace_change(), development.projection(),
+                                                horizon),
+          caution,
+          std::move(errors)};
 }
 
 Eigen::ArrayXd sorted_finals(double reported, const Outlook& outlook, const QuasiRandom& points,
                              const LadderConstants& constants) {
-  // This keeps the mean of the usual errors at 0.
-  const double centre = -outlook.spread * outlook.spread / 3;
   Eigen::ArrayXd finals(points.size());
   for (Index k = 0; k < points.size(); ++k) {
     const double z = points.normal(k), depth = std::max(std::abs(z) - outlook.tail_start, 0.0);
     const double usual = outlook.spread * (z < 0 ? z - constants.low_stretch * depth : z);
-    const double rare = (depth + constants.far_tail * std::max(std::abs(z) - 2, 0.0)) *
-                        (z < 0 ? -outlook.tails.withdrawals : outlook.tails.additions);
-    const double additions = outlook.expected.additions * from_normal(centre + usual) + rare;
+    const double side = z < 0 ? -1 : 1;
+    const double tail = (depth + constants.far_tail * std::max(std::abs(z) - 2, 0.0)) *
+                        (z < 0 ? outlook.tails.withdrawals : outlook.tails.additions);
+    // Past errors may have held such changes, so the two are not added.
+    const double rare = side * std::max(tail, side * outlook.changed_pace *
+                                                  std::min(depth / constants.change_reach, 1.0));
+    const double additions =
+        outlook.expected.additions * from_normal(outlook.centre + usual) + rare;
     // No count falls below the reported one, unless some have before.
     const double withdrawals =
         outlook.expected.withdrawals > 0
-            ? outlook.expected.withdrawals * from_normal(centre - usual) - std::min(additions, 0.0)
+            ? outlook.expected.withdrawals * from_normal(outlook.centre - usual) -
+                  std::min(additions, 0.0)
             : 0;
     finals[k] = reported + points.poisson(k, 0, std::max(additions, 0.0)) -
                 points.poisson(k, 1, withdrawals);

@@ -11,9 +11,13 @@ struct Outlook {
   Flow expected;
   // The coefficient of variation of the usual errors, beyond Poisson noise.
   double spread;
+  // Their median, on the cube-root scale.
+  double centre;
   // The cases that the rare errors add or take away, for each standard deviation into the tail.
   Flow tails;
   double tail_start;
+  // The cases that a lasting change of pace would add, or take away if negative.
+  double changed_pace;
   double caution;  // As Development has it.
   // Of past dates that had come as far as this one.
   std::vector<PastError> errors;

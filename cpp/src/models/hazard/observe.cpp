@@ -95,8 +95,10 @@ Observations observe(const std::vector<Group>& groups, const HazardOptions& opti
   for (Index g = 0; g < data.groups; ++g) {
     const Triangle& triangle = *groups[g].triangle;
     const Triangle window = counts_to_fit(triangle, data.past_dates, Warnings(results[g]));
-    const std::vector<Release> releases = screen_releases(triangle, cancel);
+    const Screening screening = screen_releases(triangle, cancel);
+    const std::vector<Release>& releases = screening.releases;
     warn_of_releases(triangle, releases, Warnings(results[g]));
+    warn_of_pace_change(triangle, screening.pace_change, Warnings(results[g]));
     data.counts.middleRows(g * dates, data.past_dates) = window.counts();
     const Table<Cell> cells =
         cells_to_learn_from(window, with_long_outages(triangle, releases, first_report));
