@@ -67,7 +67,13 @@ void Development::advance() {
   } else {
     pace_watch_.restart();
   }
+  pace_change_.reset();
   project(report);
+}
+
+const PaceChange& Development::pace_change() const {
+  if (!pace_change_) pace_change_ = pace_watch_.change(projection_);
+  return *pace_change_;
 }
 
 Development::Totals Development::totals(Index report) const {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cmath>
+#include <optional>
 #include <vector>
 
 #include "belated/chain_ladder.hpp"
@@ -52,7 +53,7 @@ class Development {
   // By report date, up to now.
   const std::vector<Release>& releases() const { return releases_; }
   const PaceWatch& pace_watch() const { return pace_watch_; }
-  PaceChange pace_change() const { return pace_watch_.change(projection_); }
+  const PaceChange& pace_change() const;
 
  private:
   // One report date's reports, and what the projection before it expected.
@@ -89,6 +90,7 @@ class Development {
   std::vector<Release> releases_;
   std::vector<bool> large_;  // By report date: it had as many late reports as a batch.
   PaceWatch pace_watch_;
+  mutable std::optional<PaceChange> pace_change_;  // Found only when it is asked for.
   Projection projection_;
   Index history_ = 0;  // Steps since the first report.
   Index silence_ = 0;  // Open report dates since the last report.
