@@ -144,6 +144,16 @@ def test_a_sudden_change_may_be_one_of_cases_or_of_reporting(name, factor):
     assert (upper - lower < 500) == (factor == 1)
 
 
+@pytest.mark.parametrize("name", ["PSpline", "Additive", "ChainLadder", "Ensemble", "Hazard"])
+@pytest.mark.parametrize("days", [4, 20])
+def test_reports_that_have_just_begun_are_a_short_history(name, days):
+    counts = np.random.default_rng(1).poisson(5, (40, 11))
+    counts[np.add.outer(np.arange(40), np.arange(11)) < 40 - days] = 0
+    result = run(as_triangle(counts), getattr(belated, name)())
+    messages = result.notices.query("code == 'short-history'")["message"]
+    assert ["last 4 steps" in message for message in messages] == [True] * (days == 4)
+
+
 def counts_after_a_change(*, pace=1.0, cases=1.0):
     """From two days ago, each waiting case is `pace` times as likely to be reported."""
     report = np.add.outer(np.arange(70), np.arange(13))

@@ -57,6 +57,16 @@ Triangle counts_to_fit(const Triangle& triangle, Index dates, Warnings warnings)
   return without_downward_revisions(window, warnings);
 }
 
+Index first_report_date(const Triangle& triangle) {
+  Index first = triangle.dates();
+  for (Index date = 0; date < first; ++date) {
+    for (Index delay = 0; delay <= triangle.max_delay() && date + delay < first; ++delay) {
+      if (triangle.counts()(date, delay) != 0) first = date + delay;
+    }
+  }
+  return first;
+}
+
 Index first_drawn_date(const Triangle& triangle, const Sampling& sampling) {
   Index drawn = std::min(triangle.max_delay(), triangle.dates());
   if (sampling.horizons > 0) drawn = std::min(drawn, sampling.horizons);
@@ -149,6 +159,16 @@ void warn_if_delays_unseen(const Triangle& window, Warnings warnings) {
     warnings.add("short-history", "The data span ", window.dates(), " dates, so delays from ",
                  window.dates(), " to ", window.max_delay(),
                  " have never been seen. The model has to assume their share of the cases.");
+    return;
+  }
+  // An outbreak's first reports reach back to earlier dates, which hides how young the series is.
+  const Triangle seen = without_masked_counts(window);
+  const Index history = seen.dates() - first_report_date(seen);
+  if (history <= window.max_delay() && seen.counts().cwiseMax(0.0).sum() >= few_cases) {
+    warnings.add("short-history", "All the recent reports came in the last ", history,
+                 history == 1 ? " step" : " steps",
+                 ", which is too short a time to learn the delays. Early in an outbreak, the "
+                 "nowcast can be several times too low or too high.");
   }
 }
 

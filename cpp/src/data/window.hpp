@@ -23,6 +23,9 @@ Triangle without_masked_counts(const Triangle& triangle);
 // revisions, and a warning if they say little.
 Triangle counts_to_fit(const Triangle& triangle, Index dates, Warnings warnings);
 
+// The row on whose date the first count was reported; the number of dates if there is none.
+Index first_report_date(const Triangle& triangle);
+
 // The first date to draw: the earliest incomplete one, within Sampling::horizons.
 Index first_drawn_date(const Triangle& triangle, const Sampling& sampling);
 

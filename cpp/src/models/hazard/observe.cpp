@@ -31,17 +31,6 @@ Vector usable_missing_counts(const Triangle& window, Nowcast& result) {
   return usable;
 }
 
-// Of the first report, or the triangle's length if there is none.
-Index first_report_date(const Triangle& triangle) {
-  Index first = triangle.dates();
-  for (Index date = 0; date < first; ++date) {
-    for (Index delay = 0; delay <= triangle.max_delay() && date + delay < first; ++delay) {
-      if (triangle.counts()(date, delay) != 0) first = date + delay;
-    }
-  }
-  return first;
-}
-
 // The screening takes a long silence as real. If a batch ends it, it was an outage after all. So
 // was the time before a group joined the others with a backlog. Fitted as zeros, those dates would
 // drive the hazard to 0, and the expected counts beyond all bounds.
