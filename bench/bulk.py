@@ -50,7 +50,7 @@ def core_job(model, triangle: belated.Triangle) -> Callable[[], object]:
         (compiled, core_triangle(triangle, group), group_stream(key))
         for group, key in enumerate(group_keys(triangle.groups))
     ]
-    return lambda threads: _core.run(tasks, DRAWS, SEED, 0, threads, None)
+    return lambda threads: _core.run(tasks, DRAWS, SEED, 0, threads, lambda *_: None)
 
 
 def interrupt_delay(job: Callable[[], object]) -> float:
@@ -122,6 +122,7 @@ def main() -> int:
         ("Two threads / one", best["two"] / best["one"], 0.56),
         ("Python and core / core, one thread", best["one"] / best["core one"], 1.15),
         ("Python and core / core, two threads", best["two"] / best["core two"], 1.15),
+        ("The same, with only quantiles", best["few"] / best["core two"], 1.15),
         (f"{many_groups:,} groups / {few_groups:,}", many_seconds / best["few"], 11),
         (f"Peak GB of the command, {many_groups:,} groups", peak, 1),
         ("Seconds from Ctrl-C to the stop", delay, 1),

@@ -99,7 +99,10 @@ def _join(
         elif own.shape[1] < values.shape[1]:
             # As within a batch, keep only the forecasts that all groups have.
             example, values = part, values[:, : own.shape[1]]
-        values[slice(None) if reduction.total else rows] += own[:, : values.shape[1]]
+        if reduction.total:
+            values += own[:, : values.shape[1]]
+        else:
+            values[rows] = own[:, : values.shape[1]]
         warnings += part.warnings
         if reduction.fit and reduction.levels is None:
             fits.update(part.fit)

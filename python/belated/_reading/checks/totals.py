@@ -105,9 +105,9 @@ def total_groups(
         if len(rest.columns):
             strata = rest.groupby(list(rest.columns), sort=False).ngroup().to_numpy(np.intp)
         split = (np.bincount(strata) > 1)[strata]
-        found = total_level(
-            list(names), codes[group], step, row, cases * split[group], steps, line_list
-        )
+        telling = cases if split.all() else cases * split[group]
+        level = codes.astype(np.int32)[group]
+        found = total_level(list(names), level, step, row, telling, steps, line_list)
         for index in np.unique(found[found >= 0]):
             doubled = np.isin(strata, strata[codes == index]) & (codes != index)
             verdicts.append(Verdict(found == index, doubled=doubled))

@@ -142,6 +142,8 @@ def _file_table(name: str, data: bytes, encoding: str | None, sheet: str | None)
             is_parquet = data.startswith(b"PAR1")
             cells = parquet.ParquetFile(stream).read() if is_parquet else feather.read_table(stream)
             cells.validate(full=True)
+            # Arrow would keep the memory of its decoding, which is as large as the table.
+            pa.default_memory_pool().release_unused()
             return _arrow_table(name, cells)
         except (pa.ArrowException, OSError, ValueError) as error:
             raise damaged(name, error) from error

@@ -112,8 +112,12 @@ def _totals(
     row: NDArray[np.integer]
     if records.count is None:
         # A line list has far more rows than its triangle has cells with cases.
-        group, row, delay = np.nonzero(counts)
-        step, cases = row + delay, counts[group, row, delay].astype(np.float64)
+        # 32 bits can index MAX_CELLS, and save much memory with thousands of groups.
+        cell = np.flatnonzero(counts).astype(np.int32)
+        cases = counts.reshape(-1)[cell].astype(np.float64)
+        group, cell = np.divmod(cell, counts[0].size)
+        row, step = np.divmod(cell, counts.shape[2])
+        step += row
     else:
         step, row = (
             each.clip(0, timeline.dates - 1).astype(np.int32)[pairs.of_row]
