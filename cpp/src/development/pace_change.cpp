@@ -64,7 +64,7 @@ double PaceWatch::cases_to_add(const PaceChange& change, const Projection& lates
   const double since = before.curves.flow(date.weekday, unchanged, heard).additions;
   const double share =
       std::clamp(usual + (change.ratio() - 1) * since, usual / 5, std::max(usual, 1.0));
-  const double count = std::max(date.progress.count + date.progress.masked_count, 0.0);
+  const double count = date.progress.known();
   const Level& level = before.at(std::max<Index>(horizon - change.releases, -1)).level;
   // Both counts are taken one deviation towards the tail that they are to set.
   const double side = change.ratio() < 1 ? 1 : -1, cases = count + prior_cases;

@@ -15,6 +15,9 @@ struct Progress {
   // The cases that its masked cells were expected to hold, and their share of its final count.
   double masked_count = 0, masked_share = 0;
   Index masked_cells = 0;
+
+  // With the masked cells as expected, and never negative.
+  double known() const { return std::max(count + masked_count, 0.0); }
 };
 
 // What was expected of the incomplete dates, and of the next ones, when `now` was the latest.
@@ -44,8 +47,8 @@ struct Projection {
   // The additions follow the date's own count, once that is well over `own_cases`.
   double late_additions(const Date& date, Index from, Index to, double own_cases) const {
     const double foreseen = date.level.count * curves.share(date.weekday, date.progress.heard);
-    const double known = std::max(date.progress.count + date.progress.masked_count, 0.0);
-    return flow(date, from, to).additions * (known + own_cases) / (foreseen + own_cases);
+    return flow(date, from, to).additions * (date.progress.known() + own_cases) /
+           (foreseen + own_cases);
   }
   Flow to_come(const Date& date) const { return flow(date, date.progress.heard, date.last_delay); }
 };

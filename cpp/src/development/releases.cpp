@@ -25,6 +25,22 @@ std::string dates_of(const Triangle& triangle, const std::vector<Release>& relea
   return text;
 }
 
+// Only of a large and certain one.
+void warn_of_pace_change(const Triangle& triangle, const PaceChange& change, Warnings warnings) {
+  const LadderConstants constants;
+  if (change.deviations < constants.change_deviations + 1 ||
+      std::abs(change.effect) < constants.notable_change ||
+      std::abs(change.count - change.expected) < constants.many_reports) {
+    return;
+  }
+  const bool slower = change.ratio() < 1;
+  warnings.add("reporting-changed", "From ", report_date_text(triangle, change.releases - 1),
+               " on, the late reports are ", std::fixed, std::setprecision(0),
+               100 * change.count / change.expected,
+               "% of what was expected. If reporting has become ", slower ? "slower" : "faster",
+               ", the median is too ", slower ? "low" : "high", ", and so is the trend.");
+}
+
 }  // namespace
 
 Screening screen_releases(const Triangle& triangle, const std::atomic<bool>* cancel) {
@@ -39,8 +55,8 @@ Screening screen_releases(const Triangle& triangle, const std::atomic<bool>* can
   return {development.releases(), development.pace_change()};
 }
 
-void warn_of_releases(const Triangle& triangle, const std::vector<Release>& releases,
-                      Warnings warnings) {
+void warn_of_releases(const Triangle& triangle, const Screening& screening, Warnings warnings) {
+  const std::vector<Release>& releases = screening.releases;
   // Older ones hardly touch the dates that are still changing.
   const Index recent = std::min({triangle.step() == Step::day ? Index{14} : Index{4},
                                  triangle.max_delay(), static_cast<Index>(releases.size())});
@@ -65,21 +81,7 @@ void warn_of_releases(const Triangle& triangle, const std::vector<Release>& rele
         "batch", "A batch of late reports came on ", dates,
         ". Its cases are counted, but the nowcast does not expect reporting to stay that fast.");
   }
-}
-
-void warn_of_pace_change(const Triangle& triangle, const PaceChange& change, Warnings warnings) {
-  const LadderConstants constants;
-  if (change.deviations < constants.change_deviations + 1 ||
-      std::abs(change.effect) < constants.notable_change ||
-      std::abs(change.count - change.expected) < constants.many_reports) {
-    return;
-  }
-  const bool slower = change.ratio() < 1;
-  warnings.add("reporting-changed", "From ", report_date_text(triangle, change.releases - 1),
-               " on, the late reports are ", std::fixed, std::setprecision(0),
-               100 * change.count / change.expected,
-               "% of what was expected. If reporting has become ", slower ? "slower" : "faster",
-               ", the median is too ", slower ? "low" : "high", ", and so is the trend.");
+  warn_of_pace_change(triangle, screening.pace_change, warnings);
 }
 
 Table<Cell> cells_to_learn_from(const Triangle& triangle, const std::vector<Release>& releases) {

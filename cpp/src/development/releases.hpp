@@ -16,12 +16,8 @@ struct Screening {
 
 Screening screen_releases(const Triangle& triangle, const std::atomic<bool>* cancel);
 
-// Names the recent ones.
-void warn_of_releases(const Triangle& triangle, const std::vector<Release>& releases,
-                      Warnings warnings);
-
-// Names a large and certain one.
-void warn_of_pace_change(const Triangle& triangle, const PaceChange& change, Warnings warnings);
+// Names the recent faults.
+void warn_of_releases(const Triangle& triangle, const Screening& screening, Warnings warnings);
 
 // The triangle's cells, with batches masked. A missed release's cases come with the next one, so
 // both are masked. Until that has come, the missed cells are pending instead.

@@ -236,8 +236,7 @@ Nowcast Additive::run(const Triangle& triangle, const Sampling& sampling,
   std::vector<Release> releases = screening.releases;
   // The terms by report date absorb a backlog, and without it a young series has too little to fit.
   std::replace(releases.begin(), releases.end(), Release::backlog, Release::ordinary);
-  warn_of_releases(triangle, releases, Warnings(result));
-  warn_of_pace_change(triangle, screening.pace_change, Warnings(result));
+  warn_of_releases(triangle, screening, Warnings(result));
   Problem problem(window, fit->first_date, options_, releases);
   problem.fit(*fit, borrowed, sampling.cancel);
   if (!fit->converged) Warnings(result).add("not-converged", not_converged(max_iterations));

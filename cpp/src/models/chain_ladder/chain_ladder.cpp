@@ -104,8 +104,7 @@ Nowcast ChainLadder::nowcast(const Triangle& triangle, const Sampling& sampling)
     if (age <= PastProjections::oldest) past.keep(development);
     development.advance();
   }
-  warn_of_releases(triangle, development.releases(), Warnings(result));
-  warn_of_pace_change(triangle, development.pace_change(), Warnings(result));
+  warn_of_releases(triangle, {development.releases(), development.pace_change()}, Warnings(result));
   warn_of_conflict(development.projection(), constants, Warnings(result));
 
   const Index horizons = development.projection().horizons();

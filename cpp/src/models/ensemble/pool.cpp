@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "data/window.hpp"
 #include "models/ensemble/blend.hpp"
 #include "numeric/random/block_random.hpp"
 #include "numeric/random/ranks.hpp"
@@ -36,13 +37,7 @@ void round_from_logs(Eigen::ArrayXd& values) {
 // The report dates since the first report, but for the first few, which teach nothing.
 Index history_of(const Triangle& triangle) {
   constexpr Index first_dates = 4;
-  Index first = triangle.dates();
-  for (Index date = 0; date < first; ++date) {
-    for (Index delay = 0; delay <= triangle.max_delay() && date + delay < first; ++delay) {
-      if (triangle.counts()(date, delay) != 0) first = date + delay;
-    }
-  }
-  return std::max<Index>(triangle.dates() - first - first_dates, 0);
+  return std::max<Index>(triangle.dates() - first_report_date(triangle) - first_dates, 0);
 }
 
 }  // namespace

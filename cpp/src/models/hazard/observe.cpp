@@ -85,12 +85,10 @@ Observations observe(const std::vector<Group>& groups, const HazardOptions& opti
     const Triangle& triangle = *groups[g].triangle;
     const Triangle window = counts_to_fit(triangle, data.past_dates, Warnings(results[g]));
     const Screening screening = screen_releases(triangle, cancel);
-    const std::vector<Release>& releases = screening.releases;
-    warn_of_releases(triangle, releases, Warnings(results[g]));
-    warn_of_pace_change(triangle, screening.pace_change, Warnings(results[g]));
+    warn_of_releases(triangle, screening, Warnings(results[g]));
     data.counts.middleRows(g * dates, data.past_dates) = window.counts();
     const Table<Cell> cells =
-        cells_to_learn_from(window, with_long_outages(triangle, releases, first_report));
+        cells_to_learn_from(window, with_long_outages(triangle, screening.releases, first_report));
     data.cells.middleRows(g * dates, dates) = with_forecast(cells, options.forecast, window.step());
     if (!options.missing) continue;
     data.missing_counts.segment(g * dates, data.past_dates) =
